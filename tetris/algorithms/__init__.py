@@ -1,0 +1,1 @@
+"""The schedulers, one module each, all called as ``algorithm(instance, options)``. See `tetris.solve`."""

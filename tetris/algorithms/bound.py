@@ -1,0 +1,82 @@
+"""UB: bounds that no schedule exceeds, from the dual of LP (8).
+
+The paper's UB is Garg-Könemann's primal value, which lies *below* the LP's optimum. This one comes from the
+other side. For any memory prices β ≥ 0 and path weights w, no schedule's total weight exceeds
+
+    Σ c·β + Σᵢ max(0, maxₚ (wₚ - least Σ θ·β on p)).
+
+The weight Pr(p) bounds the accepted requests and Pr(p)·F_max(p) the fidelity sum. β is Garg-Könemann's last
+prices, times the scalar that gives the least bound.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compiled import kernel
+from ..instance import Instance
+from .options import Options
+from .packing import pack
+from .paths import Paths, along, greatest_fidelities, tabulate
+from .recurrence import COST, Goal, new_table, optimise
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """No schedule on the same path sets exceeds either value."""
+
+    expected_fidelity_sum: float
+    expected_accepted: float
+
+
+def ub(instance: Instance) -> Bounds:
+    """Both bounds for a routed instance, always at the default `omega`: a larger one loosens them."""
+    paths, memory = tabulate(instance), instance.memory()
+    best = greatest_fidelities(paths, memory)
+    weight = paths.prob * (best > 0)
+    prices = pack(paths, weight, memory, Options.omega, len(instance.requests)).prices
+    return Bounds(dual_bound(paths, weight * best, memory, prices), dual_bound(paths, weight, memory, prices))
+
+
+def dual_bound(paths: Paths, weight: np.ndarray, memory: np.ndarray, prices: np.ndarray) -> float:
+    """The least bound that a multiple of `prices` proves."""
+    cost = least_costs(COST, paths, memory, prices)
+    supply = math.fsum((memory * prices)[prices > 0].tolist())
+    return float(_best_multiple(paths, weight, cost, supply))
+
+
+@kernel
+def least_costs(oracle: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarray) -> np.ndarray:
+    """Eq. 11 for every path."""
+    table, cost = new_table(paths.losses.shape[1], memory.shape[1]), np.empty(len(paths.hops))
+    for p in range(len(cost)):
+        nodes, losses = along(paths, p)
+        cost[p] = optimise(oracle, nodes, losses, memory, prices, table)
+    return cost
+
+
+@kernel
+def _best_multiple(paths: Paths, weight: np.ndarray, cost: np.ndarray, supply: float) -> float:
+    """The bound is convex in the multiple, so bisect on the sign of its slope, on a logarithmic scale."""
+    low, high, least = 0.0, 0.0, np.inf
+    for step in range(48):
+        scale = math.sqrt(low) * math.sqrt(high)
+        gain, paid = np.zeros(len(paths.size)), np.zeros(len(paths.size))
+        for p, group in enumerate(paths.group):
+            if weight[p] > 0 and weight[p] - scale * cost[p] > gain[group]:
+                gain[group], paid[group] = weight[p] - scale * cost[p], cost[p]
+        bound, slope = scale * supply, supply
+        for group, size in enumerate(paths.size):
+            bound += size * gain[group]
+            slope -= size * paid[group]
+        least = min(least, bound)
+        if step == 0:
+            if slope >= 0 or supply == 0:
+                break
+            low, high = 1e-15 * bound / supply, bound / supply
+        elif slope < 0:
+            low = scale
+        else:
+            high = scale
+    return least

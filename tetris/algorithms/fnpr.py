@@ -1,0 +1,129 @@
+"""Section V: FNPR, fractional numerology packing and rounding.
+
+1. Solve LP (8) nearly, by Garg-Könemann (`packing`).
+2. Give each request one numerology at random, each with probability x̂ (Section V-C).
+3. Drop those below the threshold; then, at each overfull node and slot, those of least Pr(p)·F(m) until it
+   is within its memory (Section V-E, first phase).
+4. Add every acceptable numerology that still fits, in order of falling x̂ (second phase).
+
+A path that cannot reach the threshold even alone is left out of the LP.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compiled import kernel
+from ..instance import Instance
+from ..schedule import Plan, Schedule, total
+from .bound import dual_bound
+from .options import Options
+from .packing import Packing, pack
+from .paths import Choices, Paths, along, fidelities, greatest_fidelities, requests_on, tabulate, to_plans
+from .rows import delivered, fits, held, take
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The output of each of FNPR's stages. The last three hold each request's column of `packing`, or -1."""
+
+    instance: Instance
+    paths: Paths
+    packing: Packing
+    upper_bound: float
+    rounded: np.ndarray
+    trimmed: np.ndarray
+    filled: np.ndarray
+
+    def plans(self, stage: np.ndarray) -> list[Plan]:
+        """One of the last three stages as plans."""
+        return self._plans(np.flatnonzero(stage >= 0), stage[stage >= 0])
+
+    def fractional(self) -> list[tuple[Plan, float]]:
+        """The first stage as plans, each with its x̂."""
+        paths, group = self.paths, self.paths.group[self.packing.path]
+        columns = np.arange(len(group)).repeat(paths.size[group])
+        members = [paths.members[paths.first[g] + n] for g in group for n in range(paths.size[g])]
+        return list(zip(self._plans(np.array(members, int), columns), self.packing.share[columns].tolist()))
+
+    def _plans(self, requests: np.ndarray, columns: np.ndarray) -> list[Plan]:
+        chosen = Choices(requests, self.packing.path[columns], self.packing.rows[columns])
+        return to_plans(self.instance, self.paths, chosen)
+
+
+def fnpr(instance: Instance, options: Options) -> Schedule:
+    """Schedule by packing, rounding and repair."""
+    result = stages(instance, options)
+    return total("fnpr", result.plans(result.filled), result.upper_bound)
+
+
+def stages(instance: Instance, options: Options) -> Stages:
+    """Run FNPR on a routed instance, and keep every stage."""
+    paths, memory = tabulate(instance), instance.memory()
+    best = greatest_fidelities(paths, memory)
+    packing = pack(paths, paths.prob * (best > 0), memory, options.omega, len(instance.requests))
+    bound = dual_bound(paths, paths.prob * best, memory, packing.prices)
+
+    draws = np.random.default_rng(options.seed).random(len(instance.requests))
+    rounded = _round(paths, packing.path, packing.share, draws)
+
+    requests = np.flatnonzero(rounded >= 0)
+    path, rows = packing.path[rounded[requests]], packing.rows[rounded[requests]]
+    fidelity = fidelities(paths, path, rows)
+    worth = (paths.prob[path] * fidelity / paths.prob.max(initial=1e-300)).astype(np.float32)
+    order = np.argsort(worth, kind="stable")  # single precision makes near ties exact, so they go by index
+    order = order[fidelity[order] >= paths.threshold]
+    kept = requests[order[_trim(paths, path[order], rows[order], memory)]]
+    trimmed = np.full_like(rounded, -1)
+    trimmed[kept] = rounded[kept]
+
+    filled = trimmed.copy()
+    _fill(paths, packing.path, packing.rows, np.argsort(-packing.share, kind="stable"), filled, memory)
+    return Stages(instance, paths, packing, bound, rounded, trimmed, filled)
+
+
+@kernel
+def _round(paths: Paths, path: np.ndarray, share: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """Section V-C: lay each request's shares end to end, and take the column that its draw lands on."""
+    chosen = np.full(len(draws), -1)
+    for column, p in enumerate(path):
+        for i in requests_on(paths, p):
+            if 0 <= draws[i] < share[column]:
+                chosen[i] = column
+            draws[i] -= share[column]
+    return chosen
+
+
+@kernel
+def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) -> np.ndarray:
+    """The first phase, on numerologies in order of rising worth. What is kept is taken from `memory`."""
+    kept = np.ones(len(path), np.bool_)
+    for m, p in enumerate(path):
+        take(rows[m], along(paths, p)[0], memory, 1)
+    for v in range(memory.shape[0]):
+        for t in range(memory.shape[1]):
+            m = 0
+            while memory[v, t] < 0:
+                for k in range(paths.hops[path[m]] + 1):
+                    if kept[m] and paths.nodes[path[m], k] == v:
+                        one, _, end = held(rows[m], k, paths.hops[path[m]])
+                        if one <= t < end:
+                            kept[m] = False
+                            take(rows[m], along(paths, path[m])[0], memory, -1)
+                m += 1
+    return kept
+
+
+@kernel
+def _fill(
+    paths: Paths, path: np.ndarray, rows: np.ndarray, order: np.ndarray, chosen: np.ndarray, memory: np.ndarray
+) -> None:
+    """The second phase: give columns, in `order`, to the requests that have none in `chosen`."""
+    for m in order:
+        nodes, losses = along(paths, path[m])
+        for i in requests_on(paths, path[m]):
+            if chosen[i] < 0:
+                if not fits(rows[m], nodes, memory) or delivered(rows[m], losses, paths.decay) < paths.threshold:
+                    break
+                take(rows[m], nodes, memory, 1)
+                chosen[i] = m

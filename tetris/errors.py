@@ -1,0 +1,72 @@
+"""The library's errors, and the checks on single values that raise them."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the field and its value."""
+
+
+class ScheduleError(ValueError):
+    """A schedule breaks a rule of the model. The message names the request, or the node and slot."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS failed on a linear or integer program."""
+
+
+class TrialError(RuntimeError):
+    """Trials of a sweep raised. The message names their parameters and seed."""
+
+    table: object = None
+    """The sweep's table, with every result that did finish."""
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put `place` before the message of an input or schedule error raised inside."""
+    try:
+        yield
+    except (InputError, ScheduleError) as error:
+        raise type(error)(f"{place}{error}") from None
+
+
+def number(field: str, value: object, low: float = 0, high: float = math.inf, above: bool = False) -> float:
+    """`value` as a finite float in [low, high], or in (low, high] if `above`."""
+    real = isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+    if real and low <= value <= high and abs(value) < 1e300 and not (above and value == low):  # type: ignore
+        return float(value)  # type: ignore
+    span = f"{'(' if above else '['}{low:g}, {high:g}{']' if high < math.inf else ')'}"
+    raise InputError(f"{field}: expected a number in {span}, got {shown(value)}")
+
+
+def integer(field: str, value: object, low: float = 0, high: float = math.inf) -> int:
+    """`value` as an int in [low, high]."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+        if int(value) > high:
+            raise InputError(f"{field}: {shown(value)} is above the limit of {high:,}")
+        if int(value) >= low:
+            return int(value)
+    least = f" of at least {low}" if low > -math.inf else ""
+    raise InputError(f"{field}: expected a whole number{least}, got {shown(value)}")
+
+
+def one_of(field: str, value: object, names: Collection[str]) -> str:
+    """`value`, which must be among `names`."""
+    if isinstance(value, str) and value in names:
+        return value
+    close = difflib.get_close_matches(str(value)[:80], names, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(names)}"
+    raise InputError(f"{field}: {shown(value)} is not known; {hint}")

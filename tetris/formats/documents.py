@@ -1,0 +1,157 @@
+"""The two JSON formats, version 1: `tetris-instance` and `tetris-schedule`."""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+from ..errors import InputError, integer, number, one_of, shown, within
+from ..instance import Instance, Link, Node, Request, as_tuple, node_id
+from ..limits import limit, limit_size
+from ..physics import Decoherence
+from ..schedule import Plan, Schedule
+from .files import File, label, parse_json, read_text, unquoted, write_whole
+
+VERSION = 1
+Item = TypeVar("Item")
+
+_TEXT = {"format", "id", "source", "target", "path", "paths", "algorithm", "routing"}
+_PLAN_KEYS = "request path entangle swap deliver fidelity prob"
+
+
+def load_instance(file: File, encoding: str | None = None) -> Instance:
+    """Read an instance from a JSON file; ``-`` is stdin. `encoding` names the code page of a non-UTF file."""
+    with within(label(file)):
+        return instance_from_dict(parse_json(read_text(file, encoding)))
+
+
+def load_schedule(file: File, encoding: str | None = None) -> Schedule:
+    """Read a schedule from a JSON file; ``-`` is stdin. Whether it is feasible is for `check` to say."""
+    with within(label(file)):
+        return schedule_from_dict(parse_json(read_text(file, encoding)))
+
+
+def save(value: Instance | Schedule, file: File) -> None:
+    """Write an instance or a schedule as JSON, whole or not at all."""
+    write_whole(file, to_json(to_dict(value)).encode())
+
+
+def to_json(document: dict[str, Any]) -> str:
+    """A document as ASCII text, with a line for each node, link, request or plan."""
+    lines = []
+    for key, value in document.items():
+        if isinstance(value, list | tuple) and value:
+            text = "[\n  " + ",\n  ".join(map(json.dumps, value)) + "]"
+        else:
+            text = json.dumps(value)
+        lines.append(f"{json.dumps(key)}: {text}")
+    return "{" + ",\n ".join(lines) + "}\n"
+
+
+def to_dict(value: Instance | Schedule) -> dict[str, Any]:
+    """An instance or a schedule in the shape of its file."""
+    if isinstance(value, Schedule):
+        keys = "algorithm routing upper_bound expected_fidelity_sum expected_accepted".split()  # noqa: SIM905
+        plans = [{key: getattr(plan, key) for key in _PLAN_KEYS.split()} for plan in value.accepted]
+        head = {key: getattr(value, key) for key in keys}
+        return {"format": "tetris-schedule", "version": VERSION, **head, "accepted": plans}
+    if not isinstance(value, Instance):
+        raise InputError(f"expected an Instance or a Schedule, got {shown(value)}")
+    document: dict[str, Any] = {"format": "tetris-instance", "version": VERSION}
+    for key in ["slots", "slot_ms", "fidelity_threshold", "entangle_ms", "loss_per_km"]:
+        document[key] = getattr(value, key)
+    document["decoherence"] = asdict(value.decoherence)
+    for key in ["nodes", "links", "requests"]:
+        document[key] = [{k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)]
+    return document
+
+
+def instance_from_dict(document: Any) -> Instance:
+    """The instance that a parsed file describes."""
+    required = "slots slot_ms fidelity_threshold decoherence nodes links requests"
+    top = _header(document, "tetris-instance", required, "entangle_ms loss_per_km")
+    parts = {key: as_tuple(key, top[key]) for key in ["nodes", "links", "requests"]}
+    limit_size(*map(len, parts.values()), integer("slots", top["slots"], 1))  # type: ignore[call-arg]
+    top["decoherence"] = _item("decoherence", top["decoherence"], Decoherence, "a b coherence_ms kappa")
+    top["nodes"] = _items("nodes", parts["nodes"], Node, "id memory swap_prob")
+    ids = {node.id for node in top["nodes"]}
+    by_text = {str(node): node for node in ids}
+
+    def known(value: Any) -> Any:
+        """A reference to a node, where 7 and "7" are the same unless both are ids."""
+        if isinstance(value, list):
+            return [known(item) for item in value]
+        return by_text.get(str(value), value) if type(value) in (int, str) and value not in ids else value
+
+    def referring(kind: Callable[..., Item]) -> Callable[..., Item]:
+        return lambda **given: kind(**{k: known(v) if k in _TEXT else v for k, v in given.items()})
+
+    top["links"] = _items("links", parts["links"], referring(Link), "source target fidelity", "prob length_km")
+    top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", "paths")
+    return Instance(**top)
+
+
+def schedule_from_dict(document: Any) -> Schedule:
+    """The schedule that a parsed file describes."""
+    required = "algorithm expected_fidelity_sum expected_accepted accepted"
+    top = _header(document, "tetris-schedule", required, "routing upper_bound")
+    for key, value in top.items():
+        if value is None and key in ("routing", "upper_bound"):
+            continue
+        if key == "accepted":
+            limit("requests", len(as_tuple(key, value)))
+            top[key] = _items(key, value, _plan, _PLAN_KEYS)
+        elif key not in _TEXT:
+            top[key] = number(key, value, -math.inf)
+        elif not isinstance(value, str):
+            raise InputError(f"{key}: expected a string, got {shown(value)}")
+    return Schedule(**top)
+
+
+def _plan(**given: Any) -> Plan:
+    plan: dict[str, Any] = {"path": [node_id("path", node) for node in as_tuple("path", given["path"])]}
+    for key in ["entangle", "swap"]:
+        plan[key] = [integer(key, slot, -math.inf) for slot in as_tuple(key, given[key])]
+    plan |= {key: integer(key, given[key], -math.inf) for key in ["request", "deliver"]}
+    return Plan(**plan, **{key: number(key, given[key], -math.inf) for key in ["fidelity", "prob"]})
+
+
+def _header(document: Any, name: str, required: str, optional: str) -> dict[str, Any]:
+    """A file's top-level fields. Format and version come first: they explain any other difference."""
+    if not isinstance(document, dict):
+        raise InputError(f"expected a JSON object, got {shown(document)}")
+    if document.get("format", name) != name:
+        raise InputError(f"format: expected {name!r}, got {shown(document['format'])}")
+    if (version := integer("version", unquoted(document.get("version", VERSION)), 1)) > VERSION:
+        raise InputError(f"version: {version} is newer than this release reads ({VERSION}); upgrade tetris")
+    top = _fields(document, f"format version {required}", optional)
+    del top["format"], top["version"]
+    return top
+
+
+def _fields(given: dict[str, Any], required: str, optional: str) -> dict[str, Any]:
+    """An object's fields, with quoted numbers read as numbers."""
+    keys = f"{required} {optional}".split()
+    found = {}
+    for key, value in given.items():
+        if key not in keys:
+            one_of("key", key, keys)
+        if key not in _TEXT:
+            value = [unquoted(item) for item in value] if isinstance(value, list) else unquoted(value)
+        found[key] = value
+    for key in required.split():
+        if key not in found:
+            raise InputError(f"{key}: this key is missing")
+    return found
+
+
+def _item(place: str, given: Any, kind: Callable[..., Item], required: str, optional: str = "") -> Item:
+    if not isinstance(given, dict):
+        raise InputError(f"{place}: expected a JSON object, got {shown(given)}")
+    with within(f"{place}."):
+        return kind(**_fields(given, required, optional))
+
+
+def _items(name: str, given: Any, kind: Callable[..., Item], *keys: str) -> tuple[Item, ...]:
+    return tuple(_item(f"{name}[{i}]", item, kind, *keys) for i, item in enumerate(given))

@@ -1,0 +1,138 @@
+"""Bytes on disk to text and back: the one place that opens, decodes, bounds and replaces a file."""
+
+import codecs
+import json
+import os
+import re
+import sys
+import uuid
+from collections import Counter
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, shown
+from ..limits import LIMITS, limit
+
+File = str | os.PathLike[str]
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def label(file: File) -> str:
+    """How a message about `file` starts."""
+    return "stdin: " if str(file) == "-" else f"{os.fspath(file)}: "
+
+
+def read_text(file: File, encoding: str | None = None) -> str:
+    """A file's text, with plain line ends; ``-`` is stdin. What the file marks wins over `encoding`.
+
+    Nothing in a file tells one code page from another, so without a mark or `encoding` it must be UTF-8.
+    """
+    most = LIMITS["bytes in a file"]
+    try:
+        if str(file) == "-":
+            data = sys.stdin.buffer.read(most + 1)
+        else:
+            with open(file, "rb") as stream:
+                data = stream.read(most + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if len(data) > most:
+        raise InputError(f"bytes in a file: more than the limit of {most:,}")
+    if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is an archive or a spreadsheet's own format; unpack it, or save it as CSV")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and b"\0" in data[:200]:
+        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    if marked is None and (declared := _DECLARED.match(data)):
+        name = declared[1].decode()
+        marked = None if name.lower().startswith("utf") else name
+    text = _decode(data, marked, encoding).lstrip("\ufeff").rstrip("\x1a")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes, marked: str | None, given: str | None) -> str:
+    try:
+        try:
+            return data.decode(marked or "utf-8")
+        except UnicodeDecodeError:
+            if marked or not given:
+                raise
+            return data.decode(given)
+    except LookupError:
+        raise InputError(f"encoding: {shown(marked or given)} is not known") from None
+    except UnicodeError as error:
+        at = getattr(error, "start", 0)
+        line, near = data.count(b"\n", 0, at) + 1, data[max(0, at - 10) : at + 10]
+        raise InputError(
+            f"line {line}: {near!r} is not {marked or given or 'UTF-8'} text; save the file as UTF-8, "
+            "or name its code page, as in --encoding cp1252"
+        ) from None
+
+
+def limit_nesting(bare: str) -> None:
+    """Refuse brackets nested too deep, in text whose strings were taken out."""
+    brackets = re.sub(r"[^\[\]{}]+", "", bare)
+    limit("values in a file", len(brackets) // 2)
+    limit("levels of nesting", max(accumulate(1 if c in "[{" else -1 for c in brackets), default=0))
+
+
+def parse_json(text: str) -> Any:
+    """JSON, within the limits. A key given twice is refused, since one of its values would be lost."""
+    limit("values in a file", max(text.count(","), text.count('"') // 4))
+    limit_nesting("".join(text.replace("\\\\", "").replace('\\"', "").split('"')[::2]))
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            raise InputError(f"key {shown(Counter(k for k, _ in pairs).most_common(1)[0][0])} is given twice")
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        near = shown(text[error.pos : error.pos + 20])
+        raise InputError(f"not JSON: {error.msg}, line {error.lineno} column {error.colno}, at {near}") from None
+    except ValueError:
+        raise InputError("a number has more than the limit of 4,300 digits") from None
+
+
+def unquoted(value: Any) -> Any:
+    """A number that was written as text, as a number. Anything else stays as it is."""
+    if isinstance(value, str) and len(value) < 400 and _NUMBER.fullmatch(text := value.strip()):
+        return int(text) if text.lstrip("+-").isdigit() else float(text)
+    return value
+
+
+def write_whole(file: File, data: bytes) -> None:
+    """Write a file whole or not at all: beside its place first, and then moved there."""
+    target = Path(os.path.realpath(file))
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        if Path(file).exists() and not Path(file).is_file():  # a device or a pipe must not be replaced
+            Path(file).write_bytes(data)
+            return
+        try:
+            with open(draft, "xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{label(file)}cannot be written: {error.strerror}") from None

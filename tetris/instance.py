@@ -1,0 +1,240 @@
+"""Definition 4: what is asked. A network, a batch of slots, and requests with their path sets."""
+
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from . import physics
+from .errors import InputError, integer, number, shown, within
+from .limits import LIMITS, limit, limit_size
+
+NodeId = int | str
+Path = tuple[NodeId, ...]
+
+
+def node_id(name: str, value: object) -> NodeId:
+    """`value` as a node's id: an integer or a string."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    raise InputError(f"{name}: expected an integer or a string, got {shown(value)}")
+
+
+def as_tuple(name: str, value: object) -> tuple[Any, ...]:
+    """Any list-like `value` as a tuple."""
+    if isinstance(value, str | dict) or not isinstance(value, Iterable):
+        raise InputError(f"{name}: expected a list, got {shown(value)}")
+    return tuple(value)
+
+
+@dataclass(frozen=True)
+class Node:
+    """A node, with its `memory` c(v), one count or one for each slot, and `swap_prob` Pr(v)."""
+
+    id: NodeId
+    memory: int | tuple[int, ...]
+    swap_prob: float
+
+    def __post_init__(self) -> None:
+        most = LIMITS["memory units at a node"]
+        memory: int | tuple[int, ...]
+        if isinstance(self.memory, list | tuple | range | np.ndarray):
+            limit("slots", len(self.memory))
+            memory = tuple(integer(f"memory[{t}]", units, 0, most) for t, units in enumerate(self.memory))
+        else:
+            memory = integer("memory", self.memory, 0, most)
+        swap_prob = number("swap_prob", self.swap_prob, 0, 1)
+        vars(self).update(id=node_id("id", self.id), memory=memory, swap_prob=swap_prob)
+
+
+@dataclass(frozen=True)
+class Link:
+    """An undirected link with initial `fidelity` F(u,v). Without `prob`, Eq. 3 gives it from `length_km`."""
+
+    source: NodeId
+    target: NodeId
+    fidelity: float
+    prob: float | None = None
+    length_km: float | None = None
+
+    def __post_init__(self) -> None:
+        _set_ends(self)
+        if self.prob is None and self.length_km is None:
+            raise InputError("prob: a link needs prob or length_km, and has neither")
+        vars(self).update(
+            fidelity=number("fidelity", self.fidelity, 0.25, 1, above=True),
+            prob=None if self.prob is None else number("prob", self.prob, 0, 1),
+            length_km=None if self.length_km is None else number("length_km", self.length_km),
+        )
+
+
+@dataclass(frozen=True)
+class Request:
+    """A source-destination pair and its path set P(i). `paths=None` asks for it to be routed."""
+
+    source: NodeId
+    target: NodeId
+    paths: tuple[Path, ...] | None = None
+
+    def __post_init__(self) -> None:
+        _set_ends(self)
+        if self.paths is None:
+            return
+        paths = []
+        for p, given in enumerate(as_tuple("paths", self.paths)):
+            name = f"paths[{p}]"
+            given = as_tuple(name, given)
+            limit("hops in a path", len(given) - 1)
+            path = tuple(node_id(name, node) for node in given)
+            if not path or (path[0], path[-1]) != (self.source, self.target):
+                ends = f"{shown(self.source)} to {shown(self.target)}"
+                raise InputError(f"{name}: {shown(list(path))} does not run from {ends}")
+            paths.append(path)
+        vars(self).update(paths=tuple(paths))
+
+
+def _set_ends(pair: Link | Request) -> None:
+    vars(pair).update(source=node_id("source", pair.source), target=node_id("target", pair.target))
+    if pair.source == pair.target:
+        raise InputError(f"target: {shown(pair.target)} is also the source")
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """One TETRIS problem, checked when it is made. `dataclasses.replace` gives a changed copy.
+
+    `slots` is the paper's ``|T|``, `slot_ms` its τ and `fidelity_threshold` its F̂. `entangle_ms` (𝔗) and
+    `loss_per_km` (λ) matter only to links without `prob`. `index` maps a node's id to its position in
+    `nodes`, which is its row in every array of nodes by slots.
+    """
+
+    nodes: Sequence[Node]
+    links: Sequence[Link]
+    requests: Sequence[Request]
+    slots: int = 13
+    slot_ms: float = 2.0
+    fidelity_threshold: float = 0.5
+    decoherence: physics.Decoherence = physics.Decoherence()
+    entangle_ms: float = 0.25
+    loss_per_km: float = 0.045
+    index: dict[NodeId, int] = field(init=False, compare=False)
+    _links: dict[tuple[NodeId, NodeId], Link] = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for name, kind in [("nodes", Node), ("links", Link), ("requests", Request)]:
+            vars(self)[name] = items = as_tuple(name, getattr(self, name))
+            for i, item in enumerate(items):
+                if not isinstance(item, kind):
+                    raise InputError(f"{name}[{i}]: expected a {kind.__name__}, got {shown(item)}")
+        if not isinstance(self.decoherence, physics.Decoherence):
+            raise InputError(f"decoherence: expected a Decoherence, got {shown(self.decoherence)}")
+        vars(self).update(
+            slots=integer("slots", self.slots, 1),
+            slot_ms=number("slot_ms", self.slot_ms, above=True),
+            fidelity_threshold=number("fidelity_threshold", self.fidelity_threshold, 0, 1),
+            entangle_ms=number("entangle_ms", self.entangle_ms, above=True),
+            loss_per_km=number("loss_per_km", self.loss_per_km),
+            index={},
+            _links={},
+        )
+        limit_size(len(self.nodes), len(self.links), len(self.requests), self.slots)
+        self._index_network()
+        self._check_requests()
+
+    def _index_network(self) -> None:
+        for i, node in enumerate(self.nodes):
+            if self.index.setdefault(node.id, i) != i:
+                raise InputError(f"nodes[{i}].id: {shown(node.id)} is used twice")
+            if isinstance(node.memory, tuple) and len(node.memory) != self.slots:
+                found = f"{shown(list(node.memory))} has {len(node.memory)} entries"
+                raise InputError(f"nodes[{i}].memory: {found} for {self.slots} slots")
+        ceiling = self.decoherence.a + self.decoherence.b
+        for i, link in enumerate(self.links):
+            self._check_ends("links", i, link)
+            ends = link.source, link.target
+            if ends in self._links:
+                raise InputError(f"links[{i}]: {shown(ends[0])} and {shown(ends[1])} are linked twice")
+            if link.fidelity > ceiling + 1e-12:
+                raise InputError(f"links[{i}].fidelity: {link.fidelity} is above a + b = {ceiling}")
+            self._links[ends] = self._links[link.target, link.source] = link
+
+    def _check_requests(self) -> None:
+        seen: set[Path] = set()
+        for i, request in enumerate(self.requests):
+            self._check_ends("requests", i, request)
+            for p, path in enumerate(request.paths or ()):
+                if path not in seen:
+                    with within(f"requests[{i}].paths[{p}]: "):
+                        self.check_path(path)
+                    seen.add(path)
+        limit("hops^3 x slots over all paths", sum((len(path) - 1) ** 3 for path in seen) * self.slots)
+
+    def _check_ends(self, name: str, i: int, pair: Link | Request) -> None:
+        for end, node in [("source", pair.source), ("target", pair.target)]:
+            if node not in self.index:
+                raise InputError(f"{name}[{i}].{end}: unknown node {shown(node)}")
+
+    def check_path(self, path: Sequence[NodeId]) -> None:
+        """Raise `InputError` unless `path` is a simple path of this network."""
+        if len(path) < 2:
+            raise InputError(f"a path needs two nodes or more, got {shown(list(path))}")
+        limit("hops in a path", len(path) - 1)
+        limit("hops^2 x slots of a path", (len(path) - 1) ** 2 * self.slots)
+        for k, node in enumerate(path):
+            if node not in self.index:
+                raise InputError(f"unknown node {shown(node)}")
+            if node in path[:k]:
+                raise InputError(f"node {shown(node)} is repeated in {shown(list(path))}")
+        for u, v in pairwise(path):
+            self.link(u, v)
+
+    def link(self, u: NodeId, v: NodeId) -> Link:
+        """The link between two nodes, in either order."""
+        try:
+            return self._links[u, v]
+        except KeyError:
+            raise InputError(f"no link between {shown(u)} and {shown(v)}") from None
+
+    def link_prob(self, u: NodeId, v: NodeId) -> float:
+        """Pr(u,v): the link's own `prob`, or else Eq. 3."""
+        link = self.link(u, v)
+        if link.prob is not None:
+            return link.prob
+        attempts = physics.attempts_per_slot(self.slot_ms, self.entangle_ms)
+        return physics.link_prob(link.length_km or 0.0, attempts, self.loss_per_km)
+
+    def path_prob(self, path: Sequence[NodeId]) -> float:
+        """Pr(p) of Eq. 4."""
+        links = [self.link_prob(u, v) for u, v in pairwise(path)]
+        return physics.path_prob(links, [self.nodes[self.index[v]].swap_prob for v in path[1:-1]])
+
+    def memory(self) -> np.ndarray:
+        """cᵗ(v) as a new array: a row for each node, and a column for each slot (slot 1 is column 0)."""
+        steady = [node.memory if isinstance(node.memory, int) else 0 for node in self.nodes]
+        memory = np.array(steady, np.int64).repeat(self.slots).reshape(-1, self.slots)
+        for v, node in enumerate(self.nodes):
+            if isinstance(node.memory, tuple):
+                memory[v] = node.memory
+        return memory
+
+    def with_paths(self, path_sets: Iterable[Iterable[Sequence[NodeId]] | None]) -> "Instance":
+        """A copy with these path sets, one for each request."""
+        sets = as_tuple("path sets", path_sets)
+        if len(sets) != len(self.requests):
+            raise InputError(f"path sets: got {len(sets)} for {len(self.requests)} requests")
+        requests = []
+        for i, (request, paths) in enumerate(zip(self.requests, sets)):
+            with within(f"requests[{i}]."):
+                requests.append(Request(request.source, request.target, paths))
+        return replace(self, requests=requests)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.requests)} requests, "
+            f"{self.slots} slots of {self.slot_ms:g} ms, fidelity threshold {self.fidelity_threshold:g}>"
+        )

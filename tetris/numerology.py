@@ -1,0 +1,137 @@
+"""Definitions 1-2 and Lemma 1: one request's plan, as slots, as a strategy tree and as a memory grid.
+
+Slots count from 1. A link attempted in slot e exists in e + 1. A swap in slot s needs both pairs to exist
+in s, and its result exists in s + 1. A qubit is held from its link's attempt through its node's swap, or
+through the delivery at the two ends.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .errors import InputError, ScheduleError, shown
+from .instance import Instance, NodeId, Path
+
+THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
+
+
+@dataclass(frozen=True)
+class StrategyTree:
+    """Definition 1: a pair that exists from slot `born` through `until`, and the two that it was made from.
+
+    A leaf has no children: it is a link, attempted in slot ``born - 1``.
+    """
+
+    source: NodeId
+    target: NodeId
+    born: int
+    until: int
+    children: tuple["StrategyTree", ...] = ()
+
+
+@dataclass(frozen=True)
+class Numerology:
+    """Definition 2: the slots in which each link of `path` is attempted and each inner node swaps.
+
+    `deliver` is the slot of the tree's root.
+
+    Examples
+    --------
+    >>> skewed = Numerology(tuple("abcde"), entangle=(1, 1, 2, 3), swap=(2, 3, 4), deliver=5)
+    >>> skewed.memory().T
+    array([[1, 2, 1, 0, 0],
+           [1, 2, 2, 1, 0],
+           [1, 0, 2, 2, 1],
+           [1, 0, 0, 2, 1],
+           [1, 0, 0, 0, 1]])
+    """
+
+    path: Path
+    entangle: tuple[int, ...]
+    swap: tuple[int, ...]
+    deliver: int
+
+    def __post_init__(self) -> None:
+        vars(self).update(path=tuple(self.path), entangle=tuple(self.entangle), swap=tuple(self.swap))
+
+    def memory(self, slots: int | None = None) -> np.ndarray:
+        """θ: the units held, with a row for each node of the path and a column for each slot."""
+        slots = self.deliver if slots is None else slots
+        if min(self.entangle) < 1 or self.deliver > slots:
+            raise ScheduleError(f"slots {min(self.entangle)} to {self.deliver} leave the batch, 1 to {slots}")
+        release = (self.deliver, *self.swap, self.deliver)
+        grid = np.zeros((len(self.path), slots), np.int64)
+        for k, start in enumerate(self.entangle):
+            grid[k, start - 1 : release[k]] += 1
+            grid[k + 1, start - 1 : release[k + 1]] += 1
+        return grid
+
+    def tree(self) -> StrategyTree:
+        """Lemma 1: the one tree with this numerology. A pair was made by the last swap between its ends."""
+        if not len(self.path) - 1 == len(self.entangle) == len(self.swap) + 1:
+            counts = f"{len(self.entangle)} entangle and {len(self.swap)} swap slots"
+            raise ScheduleError(f"{counts} do not suit a path of {len(self.path)} nodes")
+
+        def pair(i: int, j: int, until: int) -> StrategyTree:
+            k = max(range(i + 1, j), key=lambda k: self.swap[k - 1], default=None)
+            made = self.entangle[i] if k is None else self.swap[k - 1]
+            if made >= until:
+                ends = shown((self.path[i], self.path[j]))
+                raise ScheduleError(f"pair {ends} is needed in slot {until} but exists only from {made + 1}")
+            children = () if k is None else (pair(i, k, made), pair(k, j, made))
+            return StrategyTree(self.path[i], self.path[j], made + 1, until, children)
+
+        return pair(0, len(self.path) - 1, self.deliver)
+
+    @staticmethod
+    def from_tree(tree: StrategyTree) -> "Numerology":
+        """Lemma 1's map f, from a strategy tree to its numerology."""
+        if not tree.children:
+            return Numerology((tree.source, tree.target), (tree.born - 1,), (), tree.until)
+        left, right = map(Numerology.from_tree, tree.children)
+        swap = (*left.swap, tree.born - 1, *right.swap)
+        return Numerology(left.path + right.path[1:], left.entangle + right.entangle, swap, tree.until)
+
+    @staticmethod
+    def from_memory(path: Sequence[NodeId], memory: np.ndarray) -> "Numerology":
+        """Lemma 1's inverse map: read the numerology off its memory grid θ."""
+        grid = np.asarray(memory)
+        if grid.ndim == 2 and len(grid) == len(path) > 1 and grid.any(axis=1).all():
+            release = [int(np.flatnonzero(row)[-1]) + 1 for row in grid]
+            # A node's area is the sum of its two qubits' holding times, so each link gives the next.
+            entangle = [release[0] + 1 - int(grid[0].sum())]
+            for k in range(1, len(path) - 1):
+                entangle.append(2 * (release[k] + 1) - int(grid[k].sum()) - entangle[-1])
+            found = Numerology(tuple(path), tuple(entangle), tuple(release[1:-1]), release[0])
+            if min(entangle) >= 1 and np.array_equal(found.memory(grid.shape[1]), grid):
+                return Numerology.from_tree(found.tree())
+        raise InputError(f"memory: {shown(grid.tolist())} is not the grid of a numerology on this path")
+
+
+def fidelity(instance: Instance, numerology: Numerology) -> float:
+    """F(m): the fidelity that a numerology delivers, by Eqs. 5 and 6 up its tree."""
+    decay, slot_ms = instance.decoherence, instance.slot_ms
+
+    def last(pair: StrategyTree) -> float:
+        if pair.children:
+            born = decay.swap(last(pair.children[0]), last(pair.children[1]), slot_ms)
+        else:
+            born = instance.link(pair.source, pair.target).fidelity
+        return decay.wait(born, (pair.until - pair.born) * slot_ms)
+
+    return last(numerology.tree())
+
+
+def remaining_memory(instance: Instance, numerologies: Iterable[Numerology]) -> np.ndarray:
+    """`Instance.memory` less what these numerologies hold. A negative entry is a breach of (7c)."""
+    memory = instance.memory()
+    for numerology in numerologies:
+        instance.check_path(numerology.path)
+        memory[[instance.index[v] for v in numerology.path]] -= numerology.memory(instance.slots)
+    return memory
+
+
+def fewest_slots(hops: int) -> int:
+    """The shortest batch that can serve a path: a slot to entangle, ⌈log₂ hops⌉ to swap, one to deliver."""
+    return (hops - 1).bit_length() + 2

@@ -1,0 +1,198 @@
+"""Schedules, and `check`: the one validator, which replays a schedule and shares no logic with a solver."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from .errors import InputError, ScheduleError, integer, shown
+from .instance import Instance, NodeId, node_id
+from .numerology import Numerology, fidelity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Plan(Numerology):
+    """A numerology chosen for the request at position `request`, with its F(m) and Pr(p)."""
+
+    request: int
+    fidelity: float
+    prob: float
+
+
+class Operation(NamedTuple):
+    """In `slot`, `node` does `action` (entangle, swap or deliver) on the qubits it shares with `peers`."""
+
+    slot: int
+    node: NodeId
+    action: str
+    request: int
+    peers: tuple[NodeId, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """The accepted requests' plans, and their worth.
+
+    `expected_fidelity_sum` is Σ Pr(p)·F(m), the objective (7a), and `expected_accepted` is Σ Pr(p).
+    `upper_bound`, if any, is a proven bound on (7a) over the same path sets. `routing` names the method
+    that replaced the instance's path sets, if one did.
+    """
+
+    algorithm: str
+    accepted: tuple[Plan, ...]
+    expected_fidelity_sum: float
+    expected_accepted: float
+    upper_bound: float | None = None
+    routing: str | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The plans as a table, one row for each accepted request."""
+        import pandas as pd
+
+        columns = ["request", *(f.name for f in fields(Numerology)), "fidelity", "prob"]
+        return pd.DataFrame([asdict(plan) for plan in self.accepted], columns=columns)
+
+    def operations(self) -> list[Operation]:
+        """What each node does in each slot, in order of slots. Waiting is not listed."""
+        found = []
+        for plan in self.accepted:
+            pairs = [plan.tree()]
+            steps = [(plan.deliver, "deliver", pairs[0])]
+            for pair in pairs:
+                pairs.extend(pair.children)
+                if pair.children:
+                    node, peers = pair.children[0].target, (pair.source, pair.target)
+                    found.append(Operation(pair.born - 1, node, "swap", plan.request, peers))
+                else:
+                    steps.append((pair.born - 1, "entangle", pair))
+            for slot, action, pair in steps:
+                found.append(Operation(slot, pair.source, action, plan.request, (pair.target,)))
+                found.append(Operation(slot, pair.target, action, plan.request, (pair.source,)))
+        return sorted(found, key=lambda step: (step.slot, isinstance(step.node, str), step.node))
+
+    def __repr__(self) -> str:
+        bound = "" if self.upper_bound is None else f" (at most {self.upper_bound:.4g})"
+        return (
+            f"<Schedule by {self.algorithm}: {len(self.accepted)} plans, expected fidelity sum "
+            f"{self.expected_fidelity_sum:.4g}{bound}, expected accepted {self.expected_accepted:.4g}>"
+        )
+
+
+def total(algorithm: str, plans: list[Plan], upper_bound: float | None = None) -> Schedule:
+    """The schedule of plans that are already scored."""
+    value = math.fsum([plan.prob * plan.fidelity for plan in plans])
+    accepted = math.fsum([plan.prob for plan in plans])
+    if upper_bound is not None and upper_bound < value <= upper_bound * (1 + TOLERANCE):
+        upper_bound = value  # a bound that is met exactly may round to just below it
+    ordered = tuple(sorted(plans, key=lambda plan: plan.request))
+    return Schedule(algorithm, ordered, value, accepted, upper_bound)
+
+
+def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
+    """A request's numerology, with its fidelity and probability worked out."""
+    try:
+        if not isinstance(numerology, Numerology):
+            raise InputError(f"expected a Numerology, got {shown(numerology)}")
+        path = tuple(node_id("path", node) for node in numerology.path)
+        instance.check_path(path)
+        entangle = tuple(integer("entangle", slot, -math.inf) for slot in numerology.entangle)
+        swap = tuple(integer("swap", slot, -math.inf) for slot in numerology.swap)
+        slots = path, entangle, swap, integer("deliver", numerology.deliver, -math.inf)
+        worth = fidelity(instance, Numerology(*slots)), instance.path_prob(path)
+        return Plan(*slots, integer("request", request), *worth)
+    except (InputError, ScheduleError) as error:
+        raise ScheduleError(f"request {request}: {error}") from None
+
+
+def make_schedule(instance: Instance, chosen: Mapping[int, Numerology], algorithm: str = "own") -> Schedule:
+    """Score the numerologies `chosen`, keyed by their requests' positions, as a schedule."""
+    return total(algorithm, [score(instance, request, m) for request, m in chosen.items()])
+
+
+def check(instance: Instance, schedule: Schedule) -> None:
+    """Verify constraints (7b)-(7d), the order of operations, and every value that a schedule reports.
+
+    Raises
+    ------
+    ScheduleError
+        At the first breach, naming the request, or the node and slot.
+    """
+    held: Counter[tuple[NodeId, int]] = Counter()
+    served = set()
+    values, probs = [], []
+    for plan in schedule.accepted:
+        try:
+            if plan.request in served:
+                raise ScheduleError("it is served twice")
+            served.add(plan.request)
+            _check_path(instance, plan, any_path=schedule.routing is not None)
+            delivered = _replay(instance, plan, held)
+            if delivered < instance.fidelity_threshold - TOLERANCE:
+                raise ScheduleError(f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}")
+            probs.append(instance.path_prob(plan.path))
+            values.append(probs[-1] * delivered)
+            _check_value("fidelity", plan.fidelity, delivered)
+            _check_value("prob", plan.prob, probs[-1])
+        except (InputError, ScheduleError) as error:
+            raise ScheduleError(f"request {plan.request}: {error}") from None
+    for (node, slot), units in held.items():
+        memory = instance.nodes[instance.index[node]].memory
+        capacity = memory if isinstance(memory, int) else memory[slot - 1]
+        if units > capacity:
+            raise ScheduleError(f"node {shown(node)}, slot {slot}: {units} memory units held, of {capacity}")
+    _check_value("expected_fidelity_sum", schedule.expected_fidelity_sum, math.fsum(values))
+    _check_value("expected_accepted", schedule.expected_accepted, math.fsum(probs))
+    if schedule.upper_bound is not None and not schedule.upper_bound >= math.fsum(values) * (1 - TOLERANCE):
+        raise ScheduleError(f"upper_bound {schedule.upper_bound} is below the schedule's own value")
+
+
+def _check_path(instance: Instance, plan: Plan, any_path: bool) -> None:
+    if plan.request not in range(len(instance.requests)):
+        raise ScheduleError(f"the instance has {len(instance.requests)} requests, counted from 0")
+    request = instance.requests[plan.request]
+    instance.check_path(plan.path)
+    if (plan.path[0], plan.path[-1]) != (request.source, request.target):
+        raise ScheduleError(f"path {shown(list(plan.path))} does not run from its source to its target")
+    if not any_path and request.paths is not None and plan.path not in request.paths:
+        raise ScheduleError(f"path {shown(list(plan.path))} is not in its path set")
+
+
+def _replay(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -> float:
+    """Run a plan slot by slot, count its qubits into `held`, and return the fidelity that it delivers."""
+    hops = len(plan.path) - 1
+    if (len(plan.entangle), len(plan.swap)) != (hops, hops - 1):
+        raise ScheduleError(f"a path of {hops} links needs {hops} entangle and {hops - 1} swap slots")
+    for slot in (*plan.entangle, *plan.swap, plan.deliver):
+        if slot not in range(1, instance.slots + 1):
+            raise ScheduleError(f"slot {slot} is outside the batch, 1 to {instance.slots}")
+    decay, slot_ms = instance.decoherence, instance.slot_ms
+    pairs: dict[tuple[NodeId, NodeId], float] = {}
+    for slot in range(min(*plan.entangle, *plan.swap, plan.deliver), plan.deliver):
+        links = [ends for ends, start in zip(pairwise(plan.path), plan.entangle) if start == slot]
+        held.update((node, slot) for ends in [*pairs, *links] for node in ends)
+        made = {ends: instance.link(*ends).fidelity for ends in links}
+        for node in (node for node, when in zip(plan.path[1:], plan.swap) if when == slot):
+            left = next((ends for ends in pairs if ends[1] == node), None)
+            right = next((ends for ends in pairs if ends[0] == node), None)
+            if left is None or right is None:
+                raise ScheduleError(f"node {shown(node)} swaps in slot {slot} without two free pairs")
+            made[left[0], right[1]] = decay.swap(pairs.pop(left), pairs.pop(right), slot_ms)
+        pairs = {ends: decay.wait(value, slot_ms) for ends, value in pairs.items()} | made
+    whole = plan.path[0], plan.path[-1]
+    if whole not in pairs:
+        raise ScheduleError(f"the end-to-end pair does not exist yet in slot {plan.deliver}, its delivery")
+    held.update((node, plan.deliver) for node in whole)
+    return pairs[whole]
+
+
+def _check_value(name: str, reported: float, actual: float) -> None:
+    # Relative, because Pr(p) can be 1e-24; 4 covers an absolute TOLERANCE on a fidelity as low as 1/4.
+    if not math.isclose(reported, actual, rel_tol=4 * TOLERANCE, abs_tol=1e-300):
+        raise ScheduleError(f"{name} is reported as {reported} but is {actual}")
