@@ -1,1 +1,62 @@
+"""Decoherence-aware scheduling of entangling and swapping in quantum networks.
 
+>>> import tetris
+>>> instance = tetris.generate(seed=0, requests=10)
+>>> tetris.check(instance, tetris.solve(instance, "flto"))
+
+The names in ``__all__`` and in `tetris.plots` are the public interface; other modules may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import source  # noqa: F401  (reads the source now, before anyone can edit it)
+from .errors import InputError, ScheduleError, SolverError, TrialError
+from .examples import chain
+from .formats.documents import load_instance, load_schedule, save
+from .instance import Instance, Link, Node, Request
+from .numerology import Numerology, fidelity, remaining_memory
+from .physics import Decoherence
+from .routing import route
+from .schedule import Plan, Schedule, check, make_schedule
+
+if TYPE_CHECKING:
+    from .algorithms.single import best_fidelity, least_cost, worst_fidelity
+    from .experiments.setups import generate
+    from .experiments.sweeps import sweep
+    from .formats.networks import read_network
+    from .hardness import from_independent_set
+    from .simulation import simulate
+    from .solver import solve, unserved, upper_bounds
+
+# These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
+_LATER = {
+    ".algorithms.single": ["best_fidelity", "least_cost", "worst_fidelity"],
+    ".experiments.setups": ["generate"],
+    ".experiments.sweeps": ["sweep"],
+    ".formats.networks": ["read_network"],
+    ".hardness": ["from_independent_set"],
+    ".simulation": ["simulate"],
+    ".solver": ["solve", "unserved", "upper_bounds"],
+}
+
+__all__ = [
+    "Decoherence", "InputError", "Instance", "Link", "Node", "Numerology", "Plan", "Request", "Schedule",
+    "ScheduleError", "SolverError", "TrialError", "best_fidelity", "chain", "check", "fidelity",
+    "from_independent_set", "generate", "least_cost", "load_instance", "load_schedule", "make_schedule",
+    "read_network", "remaining_memory", "route", "save", "simulate", "solve", "sweep", "unserved",
+    "upper_bounds", "worst_fidelity",
+]  # fmt: skip
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module(".plots", __name__)
+    for module, names in _LATER.items():
+        if name in names:
+            return globals().setdefault(name, getattr(importlib.import_module(module, __name__), name))
+    raise AttributeError(f"module 'tetris' has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Setups, sweeps, their cache and statistics."""

@@ -1,0 +1,80 @@
+"""The random parts of a setup: a Waxman network, and the ends of requests."""
+
+import math
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ..instance import NodeId
+from ..limits import limit
+
+BETA = 0.85
+HOPS = {2: 0.01, 3: 0.13, 4: 0.37, 5: 0.32, 6: 0.17}  # how far apart the authors' simulator puts a pair
+
+
+def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
+    """Waxman's model, connected by also linking each node to the nearest higher one that it is not linked to.
+
+    Two nodes d apart are linked with probability β·exp(-d / (alpha·L)). With 100 nodes L is the greatest
+    distance, as in `networkx.waxman_graph`, which draws pair by pair and is too slow at scale. With any other
+    number, the area follows it and L is scaled back, so that density and link lengths stay the same.
+    """
+    stretch = math.sqrt(nodes / 100)
+    x, y = (rng.random((nodes, 2)) * (150 * stretch, 300 * stretch)).T.copy()
+
+    def onward(u: int) -> np.ndarray:
+        return np.sqrt((x[u + 1 :] - x[u]) ** 2 + (y[u + 1 :] - y[u]) ** 2)
+
+    reach = alpha * max(onward(u).max() for u in range(nodes - 1)) / stretch
+    links = []
+    for u in range(nodes - 1):
+        km = onward(u)
+        linked = rng.random(len(km)) < BETA * np.exp(-km / reach)
+        linked[np.where(linked, np.inf, km).argmin()] = True
+        links += [(u, u + 1 + v, round(float(km[v]), 3)) for v in linked.nonzero()[0].tolist()]
+        limit("links", len(links))
+    graph = nx.Graph()
+    graph.add_nodes_from((v, {"x_km": east, "y_km": north}) for v, (east, north) in enumerate(zip(x.tolist(), y.tolist())))
+    graph.add_weighted_edges_from(links, weight="length_km")
+    return graph
+
+
+def random_pairs(graph: nx.Graph, count: int, rng: np.random.Generator) -> list[tuple[NodeId, NodeId]]:
+    """Pairs of different nodes, uniformly. A longer list extends a shorter one."""
+    names = list(graph)
+    draws = (rng.random((count, 2)) * (len(names), len(names) - 1)).astype(int).tolist()
+    return [(names[source], names[other + (other >= source)]) for source, other in draws]
+
+
+def repeated_pairs(graph: nx.Graph, count: int, rng: np.random.Generator) -> list[tuple[NodeId, NodeId]]:
+    """Draw a distance from `HOPS`, then a pair that far apart, uniformly, and repeat it 3 to 6 times.
+
+    Distances that the network lacks are left out; if it has none of them, any pair may be drawn.
+    """
+    if count == 0:
+        return []
+    names, matrix = list(graph), nx.to_scipy_sparse_array(graph, weight=None, dtype=float)
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    apart = np.zeros((max(HOPS) + 1, len(names)))  # how many nodes lie at each distance from each node
+    for first in range(0, len(names), 128):
+        sources = np.arange(first, min(first + 128, len(names)))
+        hops = dijkstra(matrix, indices=sources, limit=max(HOPS))
+        near = np.nonzero(hops < np.inf)
+        np.add.at(apart, (hops[near].astype(int), first + near[0]), 1)
+    odds = np.array([HOPS.get(distance, 0) * row.any() for distance, row in enumerate(apart)])
+    pairs: list[tuple[NodeId, NodeId]] = []
+    while len(pairs) < count:
+        if odds.any():
+            distance = _pick(odds, rng)
+            source = _pick(apart[distance], rng)
+            pair = names[source], names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)]
+        else:
+            pair = random_pairs(graph, 1, rng)[0]
+        pairs += [pair] * (3 + int(4 * rng.random()))
+    return pairs[:count]
+
+
+def _pick(odds: np.ndarray, rng: np.random.Generator) -> int:
+    running = odds.cumsum()
+    return int(np.searchsorted(running, rng.random() * running[-1], side="right"))

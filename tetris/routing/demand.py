@@ -1,0 +1,81 @@
+"""What every routing method works on: the graph, the pairs that wait for a path, and a budget of memory."""
+
+import heapq
+from collections.abc import Callable
+
+import networkx as nx
+import numpy as np
+
+from ..instance import Instance, Path
+
+Pair = tuple[int, int]
+Route = tuple[int, ...]  # a path, by its nodes' positions
+
+
+class Demand:
+    """The state of one routing. Nodes go by position, and a pair stands as its first request names it.
+
+    `waiting` counts the paths that each pair may still be handed, and `found` lists those that it has.
+    """
+
+    def __init__(self, instance: Instance, paths: int, budget_factor: float) -> None:
+        self.instance, self.paths = instance, paths
+        index = instance.index
+        self.graph = nx.empty_graph(len(instance.nodes))
+        for link in instance.links:
+            prob = instance.link_prob(link.source, link.target)
+            self.graph.add_edge(index[link.source], index[link.target], prob=prob, fidelity=link.fidelity)
+        self.budget = (instance.memory().max(axis=1) * budget_factor + 1e-9).astype(np.int64)
+        self.ends = [(index[request.source], index[request.target]) for request in instance.requests]
+        self.waiting: dict[Pair, int] = {}
+        for ends in self.ends:
+            pair = ends[::-1] if ends[::-1] in self.waiting else ends
+            self.waiting[pair] = self.waiting.get(pair, 0) + paths
+        self.found: dict[Pair, list[Route]] = {pair: [] for pair in self.waiting}
+
+    def has_room(self, node: int, pair: Pair) -> bool:
+        """Whether the budget allows one more of this pair's paths at `node`."""
+        return self.budget[node] >= (1 if node in pair else 2)
+
+    def give(self, pair: Pair, route: Route) -> bool:
+        """Hand a path to one of the pair's waiting requests, if there is one and the path fits."""
+        if not (self.waiting[pair] and all(self.has_room(node, pair) for node in route)):
+            return False
+        for node in route:
+            self.budget[node] -= 1 if node in pair else 2
+        self.waiting[pair] -= 1
+        if route not in self.found[pair]:
+            self.found[pair].append(route)
+        return True
+
+    def hand_out(self, search: Callable[[Pair], tuple[float, Route] | None]) -> None:
+        """Again and again, give the path of least cost among those that `search` finds for the waiting pairs.
+
+        The budget only shrinks, so an old cost is a lower bound, and only the best pair is searched again.
+        """
+        heap = [(-np.inf, n, pair) for n, pair in enumerate(self.waiting)]
+        while heap:
+            _, n, pair = heapq.heappop(heap)
+            if self.waiting[pair] and (result := search(pair)):
+                if not heap or (result[0], n) < heap[0][:2]:
+                    self.give(pair, result[1])
+                heapq.heappush(heap, (result[0], n, pair))
+
+    def shortest(self, pair: Pair, weight: Callable[[int, int, dict], float | None]) -> Route | None:
+        """The pair's path of least weight, if it has one. A weight of None hides a link."""
+        try:
+            return tuple(nx.bidirectional_dijkstra(self.graph, *pair, weight=weight)[1])
+        except nx.NetworkXNoPath:
+            return None
+
+    def named(self, route: Route) -> Path:
+        """A path by its nodes' ids."""
+        return tuple(self.instance.nodes[v].id for v in route)
+
+    def path_sets(self) -> list[list[Path]]:
+        """P(i) for each request. A connected pair that was left with none gets its fewest-hop path."""
+        sets = {}
+        for pair, routes in self.found.items():
+            sets[pair] = [self.named(route) for route in routes or [self.shortest(pair, lambda *_: 1)] if route]
+            sets[pair[::-1]] = [path[::-1] for path in sets[pair]]
+        return [sets[ends] for ends in self.ends]

@@ -1,0 +1,86 @@
+"""Beyond the paper: candidate paths chosen for Pr(p)·F, and for going round the nodes that are short of memory.
+
+By Eqs. 2 and 4, Pr(p)·(4F - 1)/3 is a product along the path, but for waiting. So each pair starts with its
+shortest paths under -ln of that product. Then, a few times over, LP (8) is solved on all the paths so far,
+each weighted by Pr(p)·F_max(p), and its memory prices are added to the weights to find more. A pair keeps its
+best path, then those that the LP uses most, then the next best.
+"""
+
+import math
+from dataclasses import replace
+from itertools import islice
+
+import networkx as nx
+import numpy as np
+
+from ..algorithms.packing import pack
+from ..algorithms.paths import greatest_fidelities, tabulate
+from ..algorithms.rows import decay_of, loss_of, wait
+from ..instance import Request
+from ..numerology import fewest_slots
+from .demand import Demand, Pair, Route
+
+ROUNDS = 2
+OMEGA = 0.4  # Garg-Könemann's step: the prices need only point the way
+TOLLS = (0.25, 1, 4)  # multiples of the prices under which new paths are sought
+
+
+def fidelity(demand: Demand) -> None:
+    """Give each pair up to `demand.paths` candidates."""
+    instance, graph = demand.instance, demand.graph
+    memory, decay = instance.memory(), decay_of(instance)
+    swap = [-math.log(max(node.swap_prob, 1e-300)) / 2 for node in instance.nodes]
+    for u, v, link in graph.edges(data=True):
+        link["loss"] = wait(loss_of(link["fidelity"]), decay)
+        link["weight"] = link["loss"] - math.log(max(link["prob"], 1e-300)) + swap[u] + swap[v]
+    pool = {pair: routes for pair in demand.waiting if (routes := _first_routes(demand, pair))}
+    for turn in range(ROUNDS + 1):
+        requests = [
+            Request(*demand.named(pair), tuple(map(demand.named, routes)))
+            for pair, routes in pool.items()
+            for _ in range(demand.waiting[pair] // demand.paths)
+        ]
+        paths = tabulate(replace(instance, requests=requests))
+        worth = paths.prob * greatest_fidelities(paths, memory)
+        packing = pack(paths, worth, memory, OMEGA, len(requests))
+        use = np.bincount(packing.path, packing.share, len(worth))
+        if turn == ROUNDS or not worth.any():
+            break
+        # Scale the prices so that all memory costs what the LP gains, and charge half a stay for each link end.
+        gain = (use * worth * paths.size[paths.group]).sum()
+        toll = 2 * packing.prices.mean(axis=1) * gain / (packing.prices * memory).sum()
+        for group, (pair, routes) in enumerate(pool.items()):
+            if best := worth[paths.group == group].max():
+                routes += [route for route in _detours(demand, pair, toll / best) if route not in routes]
+    for group, (pair, routes) in enumerate(pool.items()):
+        own = paths.group == group
+        value, share = (worth[own] / max(worth[own].max(), 1e-300)).round(9), use[own].round(9)
+        order = sorted(range(len(routes)), key=lambda n: (value[n] < 1, -share[n], -value[n]))
+        demand.found[pair] = [routes[n] for n in order[: demand.paths] if value[n] > 0]
+
+
+def _first_routes(demand: Demand, pair: Pair) -> list[Route]:
+    """The best paths by weight; and the best by fidelity and by hops alone, for when those are not acceptable."""
+
+    def hidden(u: int, v: int) -> bool:
+        return not (demand.has_room(u, pair) and demand.has_room(v, pair))
+
+    others = [
+        demand.shortest(pair, lambda u, v, link: None if hidden(u, v) else link["loss"]),
+        demand.shortest(pair, lambda u, v, link: None if hidden(u, v) else 1),
+    ]
+    if others[0] is None:
+        return []
+    best = nx.shortest_simple_paths(demand.graph, *pair, lambda u, v, link: None if hidden(u, v) else link["weight"])
+    return _usable(demand, [*map(tuple, islice(best, demand.paths)), *others])
+
+
+def _detours(demand: Demand, pair: Pair, toll: np.ndarray) -> list[Route]:
+    def tolled(charge: list[float]) -> Route | None:
+        return demand.shortest(pair, lambda u, v, link: link["weight"] + charge[u] + charge[v])
+
+    return _usable(demand, [tolled((times * toll).tolist()) for times in TOLLS])
+
+
+def _usable(demand: Demand, routes: list[Route | None]) -> list[Route]:
+    return [route for route in dict.fromkeys(routes) if route and fewest_slots(len(route) - 1) <= demand.instance.slots]

@@ -1,0 +1,63 @@
+"""REPS (the paper's reference 11): paths from a linear program for the greatest total flow.
+
+Over the waiting pairs, maximise Σ tᵢ, where fᵢ is a flow of value tᵢ, a link's total flow is at most
+Pr(u,v)·x(u,v), and Σᵥ x(u,v) is at most u's remaining budget; among equal optima take the least Σ x.
+
+At such an optimum x = flow/Pr, so a unit of flow on a path takes 1/Pr at both ends of each link. The program
+is solved in that form, with a variable for each path, and shortest paths under its prices supply the paths.
+The flows then come already split.
+"""
+
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ..highs import Program
+from .demand import Demand, Pair, Route
+
+WEAKEST = 1e-9  # a link this much less likely than the best carries a flow that no solver could tell from 0
+TIE_BREAK = 1e-6  # what a unit of x costs, against a unit of flow on the best path
+
+
+def reps(demand: Demand) -> None:
+    """Hand the LP's paths out widest first, and solve again for the pairs that still have none."""
+    pairs = list(demand.waiting)
+    while pairs and sum(demand.give(pair, route) for _, pair, route in flows(demand, pairs)):
+        pairs = [pair for pair in pairs if not demand.found[pair]]
+
+
+def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
+    """An optimal solution on the remaining budget, as paths with their flows, widest first."""
+    graph = nx.to_scipy_sparse_array(demand.graph, weight="prob", dtype=float)
+    top = graph.data.max(initial=1e-300)
+    graph.data = np.where(graph.data > WEAKEST * top, graph.data / top, 0)
+    graph.eliminate_zeros()
+    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
+    need, tails = 1 / graph.data, np.arange(len(demand.budget)).repeat(np.diff(graph.indptr))
+    program, prices = Program(demand.budget), np.where(demand.budget > 0, 0.0, 1e30)
+    known: dict[tuple[Pair, Route], float] = {}  # each path's flow for a unit of its variable
+    unit, amounts = 0.0, np.zeros(0)
+    while True:
+        graph.data = (prices[tails] + prices[graph.indices] + TIE_BREAK) * need
+        lengths, before = dijkstra(graph, indices=[s for s, _ in pairs], return_predecessors=True)
+        reach = np.array([lengths[n, d] for n, (_, d) in enumerate(pairs)])
+        unit = unit or reach.min() / TIE_BREAK  # Σ x of the best path, which a unit of flow is then worth
+        values, columns = [], []
+        for n in np.flatnonzero(reach < min(unit * (1 - 1e-9), 1e29)):
+            pair, back = pairs[n], [pairs[n][1]]
+            while back[-1] != pair[0]:
+                back.append(int(before[n, back[-1]]))
+            if (key := (pair, tuple(back[::-1]))) not in known:
+                x = np.array([top / demand.graph[u][v]["prob"] for u, v in pairwise(key[1])])
+                known[key] = top / x.max()  # each column is scaled to entries of at most 2
+                values.append((unit - TIE_BREAK * x.sum()) / x.max())
+                columns.append((key[1], (np.append(x, 0) + np.append(0, x)) / x.max()))
+        if not columns:
+            break
+        program.add(1e4 * np.array(values), columns)
+        amounts, duals = program.solve()
+        prices = np.where(demand.budget > 0, duals / 1e4, 1e30)
+    used = [(amount * flow, *key) for amount, (key, flow) in zip(amounts, known.items()) if amount > 1e-7]
+    return sorted(used, key=lambda path: -float(f"{path[0]:.9g}"))
