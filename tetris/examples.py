@@ -1,6 +1,7 @@
 """Small instances that the paper reasons about."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -33,3 +34,11 @@ def chain(
     nodes = [Node(name, memory, swap_prob) for name in path]
     links = [Link(u, v, value, prob) for (u, v), value in zip(pairwise(path), fidelities, strict=True)]
     return Instance(nodes, links, [Request(path[0], path[-1], (path,))], **settings)
+
+
+def crowded_chain(slots: int = 7, memory: int = 3) -> Instance:
+    """Six nodes in a line, and more requests than their memory can serve."""
+    names = [f"v{k}" for k in range(1, 7)]
+    line = chain([0.97, 0.95, 0.98, 0.96, 0.97], names=names, memory=memory, prob=0.95, slots=slots)
+    spans = [(0, 5), (0, 2), (1, 4), (2, 5), (0, 3), (3, 5), (1, 3), (2, 4)]
+    return replace(line, requests=[Request(names[i], names[j], (tuple(names[i : j + 1]),)) for i, j in spans])

@@ -54,10 +54,10 @@ class Schedule:
 
     def to_frame(self) -> "pd.DataFrame":
         """The plans as a table, one row for each accepted request."""
-        import pandas as pd
+        from .frames import TextFrame
 
         columns = ["request", *(f.name for f in fields(Numerology)), "fidelity", "prob"]
-        return pd.DataFrame([asdict(plan) for plan in self.accepted], columns=columns)
+        return TextFrame([asdict(plan) for plan in self.accepted], columns=columns)
 
     def operations(self) -> list[Operation]:
         """What each node does in each slot, in order of slots. Waiting is not listed."""
@@ -135,7 +135,9 @@ def check(instance: Instance, schedule: Schedule) -> None:
             _check_path(instance, plan, any_path=schedule.routing is not None)
             delivered = _replay(instance, plan, held)
             if delivered < instance.fidelity_threshold - TOLERANCE:
-                raise ScheduleError(f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}")
+                raise ScheduleError(
+                    f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}"
+                )
             probs.append(instance.path_prob(plan.path))
             values.append(probs[-1] * delivered)
             _check_value("fidelity", plan.fidelity, delivered)

@@ -26,11 +26,13 @@ def flto(instance: Instance, options: Options) -> Schedule:
     return total("flto", rounds(instance)[0])
 
 
-def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndarray]:
-    """FLTO's plans in the order chosen, and the index that won each round.
+def plain_greedy(instance: Instance) -> Schedule:
+    """The greedy that Section VI-B improves on: the first candidate only, ranked by Pr(p)·F(m)."""
+    return total("plain greedy", rounds(instance, plain=True)[0])
 
-    `plain` is the greedy that Section VI-B improves on: the first candidate only, ranked by Pr(p)·F(m).
-    """
+
+def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndarray]:
+    """FLTO's plans, or `plain_greedy`'s, in the order chosen, and the index that won each round."""
     paths = tabulate(instance)
     chosen, index = choose(paths, instance.memory(), plain)
     return to_plans(instance, paths, chosen), index
@@ -69,7 +71,9 @@ def _choose(
                     fidelity[2 * p] = candidate(fidelity_goal, paths, p, memory, prices, table, offers[2 * p])
                 fidelity[2 * p + 1] = 0.0
                 if fidelity[2 * p] > 0 and not plain:
-                    fidelity[2 * p + 1] = candidate(cost_goal, paths, p, memory, prices, table, offers[2 * p + 1])
+                    fidelity[2 * p + 1] = candidate(
+                        cost_goal, paths, p, memory, prices, table, offers[2 * p + 1]
+                    )
                 for m in range(2 * p, 2 * p + 2):
                     if fidelity[m] > 0:
                         cost = 1.0 if plain else resource_cost(offers[m], nodes, memory)

@@ -35,7 +35,9 @@ def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
         links += [(u, u + 1 + v, round(float(km[v]), 3)) for v in linked.nonzero()[0].tolist()]
         limit("links", len(links))
     graph = nx.Graph()
-    graph.add_nodes_from((v, {"x_km": east, "y_km": north}) for v, (east, north) in enumerate(zip(x.tolist(), y.tolist())))
+    graph.add_nodes_from(
+        (v, {"x_km": east, "y_km": north}) for v, (east, north) in enumerate(zip(x.tolist(), y.tolist()))
+    )
     graph.add_weighted_edges_from(links, weight="length_km")
     return graph
 
@@ -68,7 +70,10 @@ def repeated_pairs(graph: nx.Graph, count: int, rng: np.random.Generator) -> lis
         if odds.any():
             distance = _pick(odds, rng)
             source = _pick(apart[distance], rng)
-            pair = names[source], names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)]
+            pair = (
+                names[source],
+                names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)],
+            )
         else:
             pair = random_pairs(graph, 1, rng)[0]
         pairs += [pair] * (3 + int(4 * rng.random()))

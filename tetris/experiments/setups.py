@@ -75,7 +75,9 @@ class Setup:
             "max_fidelity": number("max_fidelity", self.max_fidelity, 0.25, 1, above=True),
             **vars(physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)),
         }
-        checked["min_fidelity"] = number("min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True)
+        checked["min_fidelity"] = number(
+            "min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True
+        )
         for name in ["alpha", "slot_ms", "entangle_ms"]:
             checked[name] = number(name, getattr(self, name), above=True)
         for name in ["memory", "memory_spread", "attempts", "swap_prob", "fidelity_threshold", "link_prob"]:
@@ -172,18 +174,28 @@ def generate(
 def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:
     offsets = (rng.random(len(graph)) * (2 * setup.memory_spread + 1)).astype(int) - setup.memory_spread
     return [
-        Node(node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
+        Node(
+            node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob)
+        )
         for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist())
     ]
 
 
-def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
-    count, low, high = graph.size(), setup.min_fidelity, setup.max_fidelity
+def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[float]:
+    """Initial fidelities, by the setup's law."""
+    low, high = setup.min_fidelity, setup.max_fidelity
     heights = rng.random(count) if setup.fidelity_law == "uniform" else 1 - abs(rng.normal(0, 0.15, count))
-    fidelities = (low + (high - low) * heights).round(9).clip(low, high)
-    attempts = physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
+    return (low + (high - low) * heights).round(9).clip(low, high).tolist()
+
+
+def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
+    attempts = (
+        physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms)
+        if setup.attempts is None
+        else setup.attempts
+    )
     links = []
-    for (u, v, given), fidelity in zip(graph.edges(data=True), fidelities.tolist()):
+    for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
         prob = given.get("prob", setup.link_prob)
         if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance
             prob = float(f"{physics.link_prob(given['length_km'], attempts, setup.loss_per_km):.11g}")
@@ -191,7 +203,9 @@ def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link
     return links
 
 
-def _pairs(setup: Setup, graph: nx.Graph, rng: np.random.Generator, encoding: str | None) -> list[tuple[NodeId, NodeId]]:
+def _pairs(
+    setup: Setup, graph: nx.Graph, rng: np.random.Generator, encoding: str | None
+) -> list[tuple[NodeId, NodeId]]:
     if not isinstance(setup.requests, int):
         return read_requests(setup.requests, graph, encoding)
     if setup.requests and len(graph) < 2:

@@ -63,7 +63,9 @@ def to_dict(value: Instance | Schedule) -> dict[str, Any]:
         document[key] = getattr(value, key)
     document["decoherence"] = asdict(value.decoherence)
     for key in ["nodes", "links", "requests"]:
-        document[key] = [{k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)]
+        document[key] = [
+            {k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)
+        ]
     return document
 
 
@@ -87,7 +89,9 @@ def instance_from_dict(document: Any) -> Instance:
     def referring(kind: Callable[..., Item]) -> Callable[..., Item]:
         return lambda **given: kind(**{k: known(v) if k in _TEXT else v for k, v in given.items()})
 
-    top["links"] = _items("links", parts["links"], referring(Link), "source target fidelity", "prob length_km")
+    top["links"] = _items(
+        "links", parts["links"], referring(Link), "source target fidelity", "prob length_km"
+    )
     top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", "paths")
     return Instance(**top)
 

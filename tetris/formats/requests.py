@@ -56,7 +56,9 @@ def _records(given: Any, names: dict[str, Any], encoding: str | None) -> Iterabl
         limit("requests", len(text.split("\n")) // 2)
         rows = [(f"line {line}", tuple(filter(None, cells))) for line, cells in rows_of(text, separator)]
         if not rows or not all(cell in names for cell in rows[0][1]):
-            raise InputError(f"no header names a source and a target, and {shown(text[:60])} does not start with two nodes")
+            raise InputError(
+                f"no header names a source and a target, and {shown(text[:60])} does not start with two nodes"
+            )
     for place, row in rows:
         if len(row) != 2:
             raise InputError(f"{place}: expected a source and a target, got {shown(list(row))}")

@@ -76,6 +76,8 @@ class Demand:
         """P(i) for each request. A connected pair that was left with none gets its fewest-hop path."""
         sets = {}
         for pair, routes in self.found.items():
-            sets[pair] = [self.named(route) for route in routes or [self.shortest(pair, lambda *_: 1)] if route]
+            sets[pair] = [
+                self.named(route) for route in routes or [self.shortest(pair, lambda *_: 1)] if route
+            ]
             sets[pair[::-1]] = [path[::-1] for path in sets[pair]]
         return [sets[ends] for ends in self.ends]

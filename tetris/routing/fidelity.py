@@ -71,7 +71,9 @@ def _first_routes(demand: Demand, pair: Pair) -> list[Route]:
     ]
     if others[0] is None:
         return []
-    best = nx.shortest_simple_paths(demand.graph, *pair, lambda u, v, link: None if hidden(u, v) else link["weight"])
+    best = nx.shortest_simple_paths(
+        demand.graph, *pair, lambda u, v, link: None if hidden(u, v) else link["weight"]
+    )
     return _usable(demand, [*map(tuple, islice(best, demand.paths)), *others])
 
 
@@ -83,4 +85,8 @@ def _detours(demand: Demand, pair: Pair, toll: np.ndarray) -> list[Route]:
 
 
 def _usable(demand: Demand, routes: list[Route | None]) -> list[Route]:
-    return [route for route in dict.fromkeys(routes) if route and fewest_slots(len(route) - 1) <= demand.instance.slots]
+    return [
+        route
+        for route in dict.fromkeys(routes)
+        if route and fewest_slots(len(route) - 1) <= demand.instance.slots
+    ]

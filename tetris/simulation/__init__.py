@@ -16,6 +16,7 @@ from . import adaptive, plan, swap_asap
 from .world import EVENTS, Ledger, Rules, blank_chains
 
 POLICIES = ("plan", "swap-asap", "adaptive")
+SWAPS = ("single", "run", "instant")
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,9 @@ def simulate(
     return Outcome(policy, runs, *means[:2], *errors[:2], means[2] / means[1] if means[1] else None)  # type: ignore
 
 
-def trace(instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0) -> list[Event]:
+def trace(
+    instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0
+) -> list[Event]:
     """All that happens in the first run of `simulate` with this seed, in order of slots."""
     run, qubits = _prepare(instance, policy, schedule, "single", None)
     events = np.zeros((qubits * instance.slots + 1, 6))
@@ -106,7 +109,7 @@ def _prepare(
 ) -> tuple[Callable[[int, int, np.ndarray], np.ndarray], int]:
     """A function that gives each run's totals, and the most events that a slot can have."""
     one_of("policy", policy, POLICIES)
-    one_of("swaps", swaps, ["single", "run", "instant"])
+    one_of("swaps", swaps, SWAPS)
     if schedule is not None and policy != "plan":
         raise InputError(f"schedule: only the plan policy follows one, not {policy!r}")
     if (swaps != "single" or cutoff is not None) and policy != "swap-asap":

@@ -30,7 +30,9 @@ CHANCE, WORTH = range(2)
 
 
 @kernel
-def adapt(paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray) -> None:
+def adapt(
+    paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
+) -> None:
     """Fill `runs` with totals. The first chains are the paths' fresh offers, and the rest are tries."""
     offers, (nodes, slots), width = len(blanks), ledger.free.shape, blanks.shape[1]
     most = offers + tries(len(paths.members))
@@ -43,7 +45,10 @@ def adapt(paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: n
             for c in range(offers, most):
                 if path[c] >= 0:
                     hops, group = paths.hops[path[c]], paths.group[path[c]]
-                    held = min(ledger.free[chains[c, 0]["node"], slot - 1], ledger.free[chains[c, hops]["node"], slot - 1])
+                    held = min(
+                        ledger.free[chains[c, 0]["node"], slot - 1],
+                        ledger.free[chains[c, hops]["node"], slot - 1],
+                    )
                     if waiting[group] and held > 0 and deliver(chains, c, hops, slot, rules, ledger):
                         waiting[group] -= 1
                         path[c] = -1
@@ -53,7 +58,16 @@ def adapt(paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: n
                     reset(chains, c, blanks, c)
                 if path[c] >= 0 and not (
                     waiting[paths.group[path[c]]]
-                    and _replan(chains[c], paths.hops[path[c]], slots - slot, rules, table, choice, outlook[c], units[c])
+                    and _replan(
+                        chains[c],
+                        paths.hops[path[c]],
+                        slots - slot,
+                        rules,
+                        table,
+                        choice,
+                        outlook[c],
+                        units[c],
+                    )
                     and (c < offers or _holds_pair(chains[c]))
                 ):
                     path[c] = -1
@@ -99,7 +113,9 @@ def _replan(
     the `units` of memory, summed over slots, that it should need at each node. False if no plan is acceptable.
     """
     horizon, root, least = min(left, hops), -1, np.inf
-    for span in range(1, hops + 1):  # table: the loss after t slots and one more, and -ln Pr of the links to make
+    for span in range(
+        1, hops + 1
+    ):  # table: the loss after t slots and one more, and -ln Pr of the links to make
         for i in range(hops + 1 - span):
             j = i + span
             for t in range(horizon + 1):
@@ -128,7 +144,13 @@ def _replan(
 
 @kernel
 def _give_orders(
-    chain: np.ndarray, hops: int, root: int, has_time: bool, choice: np.ndarray, outlook: np.ndarray, units: np.ndarray
+    chain: np.ndarray,
+    hops: int,
+    root: int,
+    has_time: bool,
+    choice: np.ndarray,
+    outlook: np.ndarray,
+    units: np.ndarray,
 ) -> None:
     """Read this slot's part of the plan off `choice`."""
     kept = np.zeros(hops, np.bool_)
@@ -150,7 +172,11 @@ def _give_orders(
         else:
             prob = max(chain[i]["link_prob"], 1e-300)
             first = has_time and prob < UNLIKELY
-            chance, retried, stay = chance * prob, retried * (prob if first else 1), 1 + (1 / prob if first else 1)
+            chance, retried, stay = (
+                chance * prob,
+                retried * (prob if first else 1),
+                1 + (1 / prob if first else 1),
+            )
             chain[i]["order"] |= ATTEMPT if t == 1 or first else SPARE
         units[i] += stay
         units[j] += stay

@@ -1,0 +1,105 @@
+"""The command line's grammar. An option that is left out keeps the library's own default."""
+
+import argparse
+from typing import Any, NoReturn
+
+from ..errors import InputError
+from ..formats.files import unquoted
+
+# The fields of `Setup`, as options of `generate`.
+SETUP_OPTIONS = {
+    "nodes": "nodes of the random network (100)",
+    "alpha": "Waxman's alpha (0.03; text: 0.06)",
+    "request-law": "repeated, or uniform (text)",
+    "slots": "slots in the batch (13)",
+    "slot-ms": "length of a slot (2)",
+    "entangle-ms": "time of one attempt to entangle (0.25)",
+    "loss-per-km": "the fibre's loss constant (0.045)",
+    "attempts": "attempts in a slot, in place of slot-ms / entangle-ms",
+    "link-prob": "one probability for every link, in place of Eq. 3",
+    "min-fidelity": "least link fidelity (0.7)",
+    "max-fidelity": "greatest link fidelity (0.98)",
+    "fidelity-law": "half-normal, or uniform (text)",
+    "memory": "mean memory of a node (10)",
+    "memory-spread": "memory is uniform within this of the mean (1; text: 4); 0 makes all nodes equal",
+    "swap-prob": "swap probability (0.9)",
+    "fidelity-threshold": "least acceptable fidelity (0.5)",
+    "a": "A of Eq. 1 (0.25)",
+    "b": "B of Eq. 1 (0.75)",
+    "coherence-ms": "coherence time of Eq. 1 (40)",
+    "kappa": "kappa of Eq. 1 (2)",
+}
+ROUTING = "greedy, qcast, reps, fidelity or module:function"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> argparse.ArgumentParser:
+    """The parser for every command."""
+    top = _Parser(prog="tetris", description="Schedule entangling and swapping in a quantum network.")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, reads: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=text, description=text, argument_default=argparse.SUPPRESS, allow_abbrev=False
+        )
+        if reads:
+            sub.add_argument("file", metavar="INSTANCE", help="an instance's JSON file; - is stdin")
+        sub.add_argument(
+            "--encoding", metavar="NAME", help="code page of files that are not UTF, as in cp1252"
+        )
+        return sub
+
+    def number(sub: argparse.ArgumentParser, name: str, text: str, **more: Any) -> None:
+        sub.add_argument(f"--{name}", type=unquoted, help=text, **({"metavar": "X"} | more))
+
+    solve = command("solve", "schedule an instance")
+    solve.add_argument(
+        "--algorithm",
+        metavar="NAME",
+        help="fnpr, flto (default), nesting, linear, asap, certified or module:function",
+    )
+    solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
+    compare = command("compare", "run every algorithm and the bound")
+    compare.add_argument(
+        "--algorithm", metavar="NAME", action="append", dest="more", help="add your own module:function"
+    )
+    for sub in (solve, compare):
+        sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING}")
+        number(sub, "seed", "seed of FNPR's rounding (0)", metavar="N")
+        number(sub, "omega", "FNPR's step (0.3)")
+        sub.add_argument("--start", metavar="first|any", help="slots in which a baseline may start (first)")
+        number(sub, "gap", "relative gap at which certified stops (0.005)")
+        number(sub, "effort", "multiplies certified's caps (1)")
+
+    check = command("check", "verify a schedule")
+    check.add_argument("schedule", metavar="SCHEDULE", help="a schedule's JSON file; - is stdin")
+
+    generate = command("generate", "print an instance, on a random network or your own", reads=False)
+    generate.add_argument("--setup", metavar="simulator|text", help="the setup to draw from (simulator)")
+    number(generate, "seed", "random seed (0)", metavar="N")
+    number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
+    generate.add_argument("--network", metavar="FILE", help="GraphML, GML, node-link JSON or a CSV edge list")
+    number(
+        generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE"
+    )
+    number(generate, "default-length-km", "length of links whose length the network file does not tell")
+    generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} (greedy)")
+    for name, text in SETUP_OPTIONS.items():
+        number(generate, name, text)
+
+    simulate = command("simulate", "run an instance against chance")
+    simulate.add_argument("--policy", metavar="NAME", help="plan (default), swap-asap or adaptive")
+    simulate.add_argument("--schedule", metavar="FILE", help="the schedule that plan follows (FLTO's)")
+    number(simulate, "runs", "how many runs (1000)", metavar="N")
+    number(simulate, "seed", "random seed (0)", metavar="N")
+    simulate.add_argument(
+        "--swaps", metavar="RULE", help="swap-asap's rule: single (default), run or instant"
+    )
+    number(simulate, "cutoff", "age in slots at which swap-asap drops a pair (none)", metavar="N")
+    for sub in (solve, compare, simulate):
+        sub.add_argument("--json", action="store_true", dest="as_json", help="print JSON and nothing else")
+    return top

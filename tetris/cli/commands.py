@@ -1,0 +1,159 @@
+"""What each command does. Each returns the text to print."""
+
+import json
+import logging
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import tetris
+
+from ..errors import within
+from ..formats.documents import to_dict, to_json
+from ..formats.files import label
+from ..routing import complete
+
+SHOWN = 12  # plans that `solve` lists; `--json` has all
+
+
+def solve(
+    file: str,
+    encoding: str | None = None,
+    routing: str | None = None,
+    plot: str | None = None,
+    as_json: bool = False,
+    **options: Any,
+) -> str:
+    """One algorithm's schedule."""
+    if plot is not None:
+        from ..plots import schedule_figure, style
+
+        style.picture_format(plot)
+    instance = _routed(file, encoding, routing)
+    schedule = replace(tetris.solve(instance, **options), routing=routing)
+    if plot is not None:
+        style.save_picture(schedule_figure(instance, schedule), plot)
+    reasons = tetris.unserved(instance, schedule)
+    unserved = f"unserved: {', '.join(f'{count} {reason}' for reason, count in reasons.items())}"
+    if as_json:
+        if reasons:
+            logging.getLogger("tetris").warning(unserved)
+        return to_json(to_dict(schedule))
+    rows = [
+        (
+            m.request,
+            f"{min(m.entangle)}-{m.deliver}",
+            f"{m.fidelity:.4f}",
+            f"{m.prob:.3g}",
+            " > ".join(map(str, m.path)),
+        )
+        for m in schedule.accepted[:SHOWN]
+    ]
+    bound = "" if schedule.upper_bound is None else f" (upper bound {schedule.upper_bound:.6g})"
+    lines = [
+        f"{schedule.algorithm}: {len(schedule.accepted)} of {len(instance.requests)} requests have a plan",
+        f"expected fidelity sum: {schedule.expected_fidelity_sum:.6g}{bound}",
+        f"expected accepted: {schedule.expected_accepted:.6g}",
+        *[unserved] * bool(reasons),
+        *["", _table(["request", "slots", "fidelity", "prob", "path"], rows)] * bool(rows),
+        *[f"... and {len(schedule.accepted) - SHOWN} more; --json lists all"]
+        * (len(schedule.accepted) > SHOWN),
+    ]
+    return "\n".join(lines)
+
+
+def compare(
+    file: str,
+    encoding: str | None = None,
+    routing: str | None = None,
+    more: Sequence[str] = (),
+    as_json: bool = False,
+    **options: Any,
+) -> str:
+    """Every algorithm beside UB."""
+    instance = _routed(file, encoding, routing)
+    from ..solver import ALGORITHMS
+
+    names = dict.fromkeys([*ALGORITHMS, *more])
+    schedules = {name: replace(tetris.solve(instance, name, **options), routing=routing) for name in names}
+    bounds = tetris.upper_bounds(instance)
+    best = bounds.expected_fidelity_sum
+    if as_json:
+        documents = {name: to_dict(schedule) for name, schedule in schedules.items()}
+        return json.dumps(
+            {"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents}
+        )
+    rows = [
+        (
+            name,
+            f"{result.expected_fidelity_sum:.6g}",
+            f"{result.expected_fidelity_sum / best:.1%}" if best else "-",
+            f"{result.expected_accepted:.6g}",
+            len(schedules[name].accepted) if name in schedules else "-",
+        )
+        for name, result in [*schedules.items(), ("ub", bounds)]
+    ]
+    return _table(["algorithm", "fidelity sum", "of ub", "accepted", "plans"], rows)
+
+
+def check(file: str, schedule: str, encoding: str | None = None) -> str:
+    """Verify a schedule."""
+    instance, given = tetris.load_instance(file, encoding), tetris.load_schedule(schedule, encoding)
+    with within(label(schedule)):
+        tetris.check(instance, given)
+    return f"valid: {len(given.accepted)} plans, expected fidelity sum {given.expected_fidelity_sum:.6g}"
+
+
+def generate(**options: Any) -> str:
+    """An instance's JSON."""
+    if options.get("routing") in ("qcast", "fidelity"):
+        _announce_compiling()
+    return to_json(to_dict(tetris.generate(**options)))
+
+
+def simulate(
+    file: str, encoding: str | None = None, schedule: str | None = None, as_json: bool = False, **options: Any
+) -> str:
+    """A policy's mean outcome."""
+    given = None if schedule is None else tetris.load_schedule(schedule, encoding)
+    outcome = tetris.simulate(_routed(file, encoding, None), schedule=given, **options)
+    if as_json:
+        return json.dumps(asdict(outcome))
+    rows = [
+        (name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}")
+        for name, mean, error in [
+            ("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
+            ("delivered", outcome.delivered, outcome.delivered_error),
+        ]
+    ]
+    return _table([f"{outcome.policy}, {outcome.runs} runs", "mean", "standard error"], rows)
+
+
+COMMANDS: dict[str, Any] = {
+    command.__name__: command for command in (solve, compare, check, generate, simulate)
+}
+
+
+def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
+    instance = tetris.load_instance(file, encoding)
+    _announce_compiling()
+    return complete(instance) if routing is None else tetris.route(instance, routing)
+
+
+def _announce_compiling() -> None:
+    from ..compiled import before_compiling
+
+    before_compiling(
+        lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr)
+    )
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Aligned columns. Control characters in a name are spelt out, so that a terminal does not act on them."""
+    cells = [
+        ["".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell)) for cell in row]
+        for row in [header, *rows]
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -1,0 +1,230 @@
+"""`sweep`: measure algorithms over a grid of parameters and many random trials."""
+
+import itertools
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from types import ModuleType
+from typing import Any
+
+import joblib
+import networkx as nx
+import pandas as pd
+from tqdm import tqdm
+
+from ..algorithms.options import Options
+from ..errors import InputError, TrialError, integer, one_of, shown
+from ..formats.networks import read_network
+from ..formats.requests import read_requests
+from ..instance import as_tuple
+from ..plugins import name_of, own_function
+from ..routing import METHODS
+from ..simulation import SWAPS
+from ..solver import Scheduler
+from . import workers as pool
+from .cache import Cache, Result
+from .fingerprint import Fingerprint, digest, library
+from .setups import PARAMETERS, setup_named
+from .trials import CURVES, Trial
+
+METRICS = ["expected_fidelity_sum", "expected_accepted"]
+PAPER = ("fnpr", "flto", "nesting", "linear", "asap", "ub")
+_SOLVING = {name: value for name, value in vars(Options()).items() if name != "seed"}
+_OPTIONS = {**_SOLVING, "runs": 100, "swaps": "single"}
+_INPUTS = {"routing": "greedy", "network": None, "default_length_km": None, "encoding": None}
+KEYWORDS = ["setup", *PARAMETERS, *_INPUTS, *_OPTIONS]
+
+
+def sweep(
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    algorithms: Iterable[str | Scheduler] | Mapping[str, str | Scheduler] = PAPER,
+    trials: int = 50,
+    seed: int = 0,
+    setup: str = "simulator",
+    *,
+    workers: int | None = None,
+    cache: bool | str | os.PathLike[str] = True,
+    cluster: str | None = None,
+    **fixed: Any,
+) -> pd.DataFrame:
+    """A tidy table: the varied parameters, trial, algorithm, expected_fidelity_sum and expected_accepted.
+
+    Trial n has the same random draws at every point, so differences are paired. The table depends on the
+    parameters and the seed alone, not on where it was computed.
+
+    Parameters
+    ----------
+    grid
+        The values of each parameter to vary; every combination is run. A parameter is a keyword of `generate`
+        (``setup`` and ``routing`` too), an option of `solve`, or ``runs`` (100) or ``swaps`` of `simulate`.
+    algorithms
+        Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; or a
+        policy of `simulate`, whose mean over the runs is reported. A dictionary gives them your own names.
+    trials, seed, setup
+        The trials at each point, their seed, and the setup that they are drawn from.
+    workers
+        How many processes to use; by default, one for each core.
+    cache
+        Keep each result as it finishes, in this folder; True means ``$TETRIS_CACHE`` or ``.tetris-cache``.
+    cluster
+        The address of a Dask scheduler, to run there.
+    fixed
+        Parameters with one value throughout.
+
+    Raises
+    ------
+    TrialError
+        If trials raised, once all the others have finished. Its ``table`` holds those others.
+
+    Examples
+    --------
+    >>> sweep({"requests": [10, 30]}, ["flto", "ub"], trials=2, workers=1, cache=False).shape
+    (8, 5)
+    """
+    trials, seed = integer("trials", trials, 1, 1_000_000), integer("seed", seed)
+    workers = joblib.cpu_count() if workers in (None, -1) else integer("workers", workers, 1, 1024)
+    points, named = _points(grid, fixed), _named(algorithms)
+    store, keys = Cache(cache), _Keys(seed)
+    # One entry for each point and algorithm: its key, and its results by trial.
+    entries: list[tuple[str | None, dict[int, Result]]] = []
+    pending, where = [], []
+    for point in points:
+        parameters, options, instance_key = keys.resolve({"setup": setup, **fixed, **point})
+        slots = dict(enumerate(named.values(), start=len(entries)))
+        for algorithm in slots.values():
+            key = keys.of(instance_key, algorithm, options)
+            entries.append((key, store.read(key)))
+        for number in range(trials):
+            if missing := {
+                slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]
+            }:
+                pending.append(Trial(seed, number, parameters, options, missing, library()))
+                where.append(point)
+
+    failures = []
+    if cluster and pending:
+        finished = pool.on_cluster(pending, cluster, keys.modules.values())
+    else:
+        finished = pool.locally(pending, workers, keys.code())
+    with closing(finished):
+        for n, results in tqdm(finished, total=len(pending), unit="trial", disable=None, leave=False):
+            for slot, result in results.items():
+                if isinstance(result, str):
+                    failures.append((n, slot, result))
+                else:
+                    entries[slot][1][pending[n].number] = result
+                    store.write(entries[slot][0], pending[n].number, result)
+
+    rows = [
+        (*map(_label, point.values()), number, name, *entries[slot][1][number])
+        for p, point in enumerate(points)
+        for number in range(trials)
+        for slot, name in enumerate(named, start=p * len(named))
+        if number in entries[slot][1]
+    ]
+    table = pd.DataFrame(rows, columns=[*(grid or ()), "trial", "algorithm", *METRICS])
+    if failures:
+        n, slot, reason = min(failures)
+        settings = {"setup": setup, **fixed, **where[n], "seed": seed, "trial": pending[n].number}
+        at = ", ".join(f"{name}={shown(_label(value))}" for name, value in settings.items())
+        name = list(named)[slot % len(named)]
+        error = TrialError(f"{len(failures)} results failed, first that of {name} at {at}:\n{reason}")
+        error.table = table
+        raise error
+    return table
+
+
+def _label(value: Any) -> Any:
+    if callable(value):
+        return name_of(value)
+    return (value.name or str(value)) if isinstance(value, nx.Graph) else value
+
+
+def _points(grid: Mapping[str, Iterable[Any]] | None, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    if not isinstance(grid, Mapping | None):
+        raise InputError(f"grid: expected a dictionary of lists, got {shown(grid)}")
+    axes = {name: as_tuple(name, values) for name, values in (grid or {}).items()}
+    for name in [*axes, *fixed]:
+        one_of("parameter", name, KEYWORDS)
+        if name in axes and name in fixed:
+            raise InputError(f"{name}: it is in the grid, and also fixed at {shown(fixed[name])}")
+        if name in axes and not axes[name]:
+            raise InputError(f"{name}: expected at least one value, got []")
+    return [dict(zip(axes, values)) for values in itertools.product(*axes.values())]
+
+
+def _named(algorithms: Any) -> dict[str, Any]:
+    """Each algorithm, a built-in's name or a function, by its name in the table."""
+    if not isinstance(algorithms, Mapping):
+        given = as_tuple(
+            "algorithms", [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
+        )
+        names = [name_of(algorithm) for algorithm in given]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"algorithms: two are called {shown(twice[0])}; name them in a dictionary")
+        algorithms = dict(zip(names, given))
+    if not algorithms:
+        raise InputError("algorithms: expected at least one, got []")
+    return {
+        name: own_function("algorithms", a) or one_of("algorithms", a, CURVES)
+        for name, a in algorithms.items()
+    }
+
+
+class _Keys:
+    """Checks each point's parameters before any work starts, and gives its results their keys in the cache."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self.modules: dict[str, ModuleType] = {}
+        self._functions: dict[int, tuple[object, str | None]] = {}
+        self._networks: dict[str, nx.Graph] = {}
+
+    def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any], str | None]:
+        """A point's keywords for `generate`, its options, and the key of its instances."""
+        given = _INPUTS | _OPTIONS | given
+        options = vars(Options(**{name: given[name] for name in _SOLVING}))
+        options |= {
+            "runs": integer("runs", given["runs"], 1),
+            "swaps": one_of("swaps", given["swaps"], SWAPS),
+        }
+        setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
+        parameters, network = dict(vars(setup)), given["network"]
+        if network is not None:
+            reading = network, given["default_length_km"], given["encoding"]
+            if (name := repr((*reading, setup.link_prob is None))) not in self._networks:
+                self._networks[name] = read_network(*reading, needs_lengths=setup.link_prob is None)
+            network = self._networks[name]
+        if not isinstance(setup.requests, int):
+            nodes = nx.empty_graph(setup.nodes) if network is None else network
+            parameters["requests"] = read_requests(setup.requests, nodes, given["encoding"])
+        routing = own_function("routing", given["routing"]) or one_of("routing", given["routing"], METHODS)
+        content = (
+            None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
+        )
+        code = self._code(routing)
+        key = code and digest(library(), self.seed, sorted(parameters.items()), content, code)
+        return parameters | {"network": network, "routing": routing}, options, key
+
+    def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
+        """The key of an algorithm's results on a point's instances."""
+        used = [options[name] for name in CURVES[algorithm]] if isinstance(algorithm, str) else []
+        code = self._code(algorithm)
+        return instance_key and code and digest(instance_key, code, used)
+
+    def code(self) -> str:
+        """A hash of all the user's code in the sweep; a new one each time if some cannot be hashed."""
+        return digest([code or os.urandom(8) for _, code in self._functions.values()])
+
+    def _code(self, function: Any) -> str | None:
+        if isinstance(function, str):
+            return function
+        if id(function) not in self._functions:
+            found = Fingerprint(function)
+            self._functions[id(function)] = function, found.value
+            self.modules |= found.modules
+            if found.value is None:
+                message = "%s refers to an object that cannot be hashed, so its results are not cached"
+                logging.getLogger("tetris").warning(message, name_of(function))
+        return self._functions[id(function)][1]

@@ -1,0 +1,109 @@
+"""Names, colours and markers that stay the same in every picture, and saving a picture."""
+
+import io
+import zlib
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..errors import one_of
+from ..formats.files import File, write_whole
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart; markers and dashes do the same in grey.
+BLUE, RED, GREEN, ORANGE, PINK, SKY, YELLOW = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#F0E442",
+)
+PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY]
+_CURVES = {
+    "fnpr": ("FNPR", BLUE, "o", "-"),
+    "flto": ("FLTO", RED, "s", "-"),
+    "nesting": ("Nesting", GREEN, "^", "--"),
+    "linear": ("Linear", ORANGE, "v", "--"),
+    "asap": ("ASAP", PINK, "D", "--"),
+    "ub": ("UB", "black", "_", ":"),
+    "certified": ("Certified", SKY, "*", "-"),
+    "certified-bound": ("Certified bound", "0.45", "1", ":"),
+    "plan": ("FLTO's plan", RED, "s", "-"),
+    "swap-asap": ("Swap-asap", "#882255", "X", "-."),
+    "adaptive": ("Adaptive", "#332288", "P", "-"),
+}
+AXES = {
+    "expected_fidelity_sum": "Expected fidelity sum",
+    "expected_accepted": "Expected accepted requests",
+    "requests": "Requests",
+    "routing": "Routing",
+    "swap_prob": "Swap probability",
+    "entangle_ms": "Entangling time (ms)",
+    "slot_ms": "Slot length τ (ms)",
+    "slots": "Slots in the batch",
+    "memory": "Mean memory (units)",
+    "min_fidelity": "Least link fidelity",
+    "fidelity_threshold": "Fidelity threshold",
+    "link_prob": "Link probability",
+    "start": "Baselines' start",
+    "kappa": "Decay exponent κ",
+}
+
+
+def title_of(name: object) -> str:
+    """How a curve, parameter or metric is written for readers."""
+    return _CURVES[name][0] if name in _CURVES else AXES.get(str(name), str(name))
+
+
+def style_of(name: str, position: int = 0) -> dict[str, Any]:
+    """A curve's colour, marker and dashes. One of the user's own gets them from its name and position."""
+    own = (
+        ["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4],
+        "hpd<>8"[position % 6],
+        "-.",
+    )
+    colour, marker, dashes = _CURVES[name][1:] if name in _CURVES else own
+    return {
+        "color": colour,
+        "marker": marker,
+        "linestyle": dashes,
+        "markersize": 5.5,
+        "markerfacecolor": "none",
+    }
+
+
+def literal(name: object) -> str:
+    """A name as matplotlib must get it to draw it unchanged, with no formula made of it."""
+    return "".join(c if c.isprintable() else " " for c in str(name)).replace("$", r"\$")
+
+
+def figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.2, 3.1), **options: Any
+) -> tuple[Figure, Any]:
+    """A figure with a flat array of axes, each of this `size` in inches. It needs no screen and no pyplot."""
+    canvas = Figure((size[0] * columns, size[1] * rows), dpi=110, layout="constrained")
+    return canvas, canvas.subplots(rows, columns, squeeze=False, **options).ravel()
+
+
+def finish(ax: Axes, x: str, y: str, title: str = "") -> None:
+    """Label a chart's axes, and lighten its frame."""
+    ax.set(xlabel=literal(title_of(x)), ylabel=literal(title_of(y)))
+    ax.set_title(literal(title), loc="left", fontsize=10)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25)
+    ax.set_axisbelow(True)
+
+
+def picture_format(file: File) -> str:
+    """The format that a file's ending asks for."""
+    return one_of(f"{file}: the ending", Path(file).suffix.lower(), [".png", ".svg", ".pdf", ".jpg"])[1:]
+
+
+def save_picture(canvas: Figure, file: File) -> None:
+    """Write a figure, whole or not at all."""
+    data = io.BytesIO()
+    canvas.savefig(data, format=picture_format(file))
+    write_whole(file, data.getvalue())
