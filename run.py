@@ -28,16 +28,7 @@ def set_up() -> None:
     print("Setting up .venv, which takes a minute or two", file=sys.stderr)
     venv.create(VENV, with_pip=True, clear=VENV.exists() and not PYTHON.exists(), symlinks=os.name != "nt")
     for what in (["-r", "requirements.txt"], ["-e", "."]):
-        install = [
-            PYTHON,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--no-deps",
-            *what,
-        ]
+        install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", *what]
         if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
             sys.exit("run.py: set-up failed; pip says why above")
     stamp.write_text(digest)

@@ -1,7 +1,19 @@
-"""``python -m tetris`` is the ``tetris`` command."""
+"""The ``tetris`` command, and ``python -m tetris``."""
 
+import gc
 import sys
 
-from .cli import main
+from . import cli
 
-sys.exit(main())
+
+def main() -> None:
+    """Run one command in a process of its own."""
+    # Importing numba makes many objects and no garbage. Collecting seldom, and not at exit, saves much of a run.
+    gc.set_threshold(500_000)
+    status = cli.main()
+    gc.freeze()
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

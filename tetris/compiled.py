@@ -44,7 +44,9 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, _FOLDER or ""
     try:  # numba picks the cache's place when it decorates
-        return numba.njit(cache=_FOLDER is not None, error_model="numpy")(function)
+        # Inlining lets numba drop its reference counting between kernels.
+        options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+        return numba.njit(cache=_FOLDER is not None, **options)(function)
     finally:
         config.CACHE_DIR = before
 

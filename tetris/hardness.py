@@ -37,6 +37,4 @@ def from_independent_set(graph: nx.Graph) -> Instance:
         links += [Link(u, v, 1.0, 1.0) for u, v in nx.utils.pairwise(path)]
         requests.append(Request(path[0], path[-1], (tuple(path),)))
     lasting = Decoherence(coherence_ms=1e12)
-    return Instance(
-        list(nodes.values()), links, requests, depth + 2, fidelity_threshold=0, decoherence=lasting
-    )
+    return Instance(list(nodes.values()), links, requests, depth + 2, fidelity_threshold=0, decoherence=lasting)

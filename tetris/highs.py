@@ -23,9 +23,7 @@ class Program:
         self._set(output_flag=False, parallel="off", simplex_strategy=4)  # primal simplex suits new columns
         none = np.zeros(0, np.int32)
         lower = np.full(len(capacity), -np.inf)
-        self._must(
-            self.highs.addRows(len(capacity), lower, capacity.astype(float), 0, none, none, np.zeros(0))
-        )
+        self._must(self.highs.addRows(len(capacity), lower, capacity.astype(float), 0, none, none, np.zeros(0)))
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
 
     def add(self, values: Sequence[float] | np.ndarray, columns: Sequence[Column]) -> None:
@@ -48,9 +46,7 @@ class Program:
         every = np.arange(len(lower), dtype=np.int32)
         self._must(self.highs.changeColsBounds(len(lower), every, lower.astype(float), upper.astype(float)))
 
-    def solve_whole(
-        self, start: np.ndarray, enough: float, gap: float, nodes: int
-    ) -> tuple[np.ndarray, float]:
+    def solve_whole(self, start: np.ndarray, enough: float, gap: float, nodes: int) -> tuple[np.ndarray, float]:
         """The best whole-numbered x found from `start`, and the bound that was proved.
 
         The search ends at the value `enough`, at the relative `gap`, or after so many `nodes`.
@@ -62,9 +58,7 @@ class Program:
         self._set(mip_heuristic_run_feasibility_jump=False, mip_allow_restart=False, mip_pscost_minreliable=0)
         self._must(self.highs.setSolution(len(start), every, start.astype(float)))
         self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
-        return np.rint(self.highs.getSolution().col_value).astype(
-            np.int64
-        ), self.highs.getInfo().mip_dual_bound
+        return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():

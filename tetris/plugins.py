@@ -29,9 +29,7 @@ def own_function(kind: str, given: object) -> Callable[..., Any] | None:
         sys.path.append(os.getcwd())  # an installed script does not look in the working folder by itself
     importlib.invalidate_caches()
     try:
-        found: Any = reduce(
-            getattr, attribute.split("."), importlib.import_module(module.removesuffix(".py"))
-        )
+        found: Any = reduce(getattr, attribute.split("."), importlib.import_module(module.removesuffix(".py")))
     except (ImportError, AttributeError, SyntaxError) as error:
         raise InputError(f"{kind}: {shown(given)} cannot be loaded: {error}") from None
     if not callable(found):

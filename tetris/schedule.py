@@ -135,9 +135,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
             _check_path(instance, plan, any_path=schedule.routing is not None)
             delivered = _replay(instance, plan, held)
             if delivered < instance.fidelity_threshold - TOLERANCE:
-                raise ScheduleError(
-                    f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}"
-                )
+                raise ScheduleError(f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}")
             probs.append(instance.path_prob(plan.path))
             values.append(probs[-1] * delivered)
             _check_value("fidelity", plan.fidelity, delivered)

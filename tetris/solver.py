@@ -80,9 +80,7 @@ def _vetted(instance: Instance, result: object, name: str) -> Schedule:
     elif isinstance(result, Mapping):
         chosen = list(result.items())
     else:
-        raise ScheduleError(
-            f"{name} returned {shown(result)}, not a Schedule or a dictionary of numerologies"
-        )
+        raise ScheduleError(f"{name} returned {shown(result)}, not a Schedule or a dictionary of numerologies")
     schedule = total(name, [score(instance, request, numerology) for request, numerology in chosen])
     check(instance, schedule)
     return schedule

@@ -3,6 +3,4 @@
 from pathlib import Path
 
 _ROOT = Path(__file__).parent
-SOURCES = dict(
-    sorted((file.relative_to(_ROOT).as_posix(), file.read_bytes()) for file in _ROOT.rglob("*.py"))
-)
+SOURCES = dict(sorted((file.relative_to(_ROOT).as_posix(), file.read_bytes()) for file in _ROOT.rglob("*.py")))

@@ -49,21 +49,17 @@ def seconds(job: Callable[[Any], object], load: Callable[[], Any] = lambda: None
 def solvers(families: Families, names: tuple[str, ...] = tuple(SOLVERS)) -> Iterator[Row]:
     """tetris.solve, in ms"""
     for name in names:
-        job = partial(tetris.solve, **SOLVERS[name])
+        job: Callable[..., object] = partial(tetris.solve, **SOLVERS[name])
         job(tetris.generate(requests=20, slots=5))
         for family, files in families.items():
-            yield (
-                name,
-                family,
-                1000 * median(seconds(job, partial(tetris.load_instance, file)) for file in files),
-            )
+            yield (name, family, 1000 * median(seconds(job, partial(tetris.load_instance, file)) for file in files))
 
 
 def uncompiled(families: Families) -> Iterator[Row]:
     """the same code with compilation off, in ms"""
     name, files = _main_family(families)
     code = "print(json.dumps(list(b.solvers({sys.argv[1]: sys.argv[2:]}, tuple(b.SOLVERS)[:3]))))"
-    yield from map(tuple, json.loads(_child(code, name, *map(str, files), NUMBA_DISABLE_JIT="1")))  # type: ignore
+    yield from map(tuple, json.loads(_child(code, name, *map(str, files), NUMBA_DISABLE_JIT="1")))
 
 
 def policies(families: Families) -> Iterator[Row]:
@@ -72,11 +68,7 @@ def policies(families: Families) -> Iterator[Row]:
     for policy, runs in [("plan", 50_000), ("swap-asap", 5000), ("adaptive", 200)]:
         tetris.simulate(tetris.load_instance(files[0]), policy, runs=1)
         job = partial(tetris.simulate, policy=policy, runs=runs)
-        yield (
-            policy,
-            name,
-            runs / median(seconds(job, partial(tetris.load_instance, file), 3) for file in files),
-        )
+        yield (policy, name, runs / median(seconds(job, partial(tetris.load_instance, file), 3) for file in files))
 
 
 def command(families: Families) -> Iterator[Row]:
@@ -85,9 +77,7 @@ def command(families: Families) -> Iterator[Row]:
     for algorithm in ("flto", "fnpr", "certified"):
         with tempfile.TemporaryDirectory() as empty:
             words = [sys.executable, "-m", "tetris", "solve", str(file), "--algorithm", algorithm]
-            run = partial(
-                subprocess.run, check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": empty}
-            )
+            run = partial(subprocess.run, check=True, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": empty})
             yield algorithm, "first run", seconds(run, words.copy, 1)
             yield algorithm, "warm", median(seconds(run, words.copy, 1) for _ in range(5))
 
@@ -125,9 +115,7 @@ def _growth(cases: list[int], draw: Callable[[int, int], tetris.Instance]) -> It
 
 def requests(families: Families) -> Iterator[Row]:
     """by requests, in ms"""
-    return _growth(
-        [25, 50, 100, 200, 400, 800], lambda count, trial: tetris.generate(requests=count, trial=trial)
-    )
+    return _growth([25, 50, 100, 200, 400, 800], lambda count, trial: tetris.generate(requests=count, trial=trial))
 
 
 def slots(families: Families) -> Iterator[Row]:
@@ -145,10 +133,7 @@ def hops(families: Families) -> Iterator[Row]:
     return _growth([2, 4, 8, 16, 32], draw)
 
 
-PARTS = {
-    part.__name__: part
-    for part in (solvers, uncompiled, policies, command, scale, memory, requests, slots, hops)
-}
+PARTS = {part.__name__: part for part in (solvers, uncompiled, policies, command, scale, memory, requests, slots, hops)}
 
 
 def _main_family(families: Families) -> tuple[str, list[Path]]:
@@ -175,9 +160,7 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=reference, help="instances (the tests' own)")
     parser.add_argument("--generate", action="store_true", help="draw a default and a heavy family instead")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), help="the parts to run")
-    parser.add_argument(
-        "--save", action="store_true", help="keep the results for the book's performance page"
-    )
+    parser.add_argument("--save", action="store_true", help="keep the results for the book's performance page")
     given, stored = parser.parse_args(), ROOT / "notebooks" / "benchmark.json"
     results = json.loads(stored.read_text()) if given.save and stored.exists() else {}
     results["machine"] = _machine()
@@ -187,9 +170,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as drawn:
         for family, count in [("default", 50), ("heavy", 90)] * given.generate:
             for trial in range(6):
-                tetris.save(
-                    tetris.generate(requests=count, trial=trial), Path(drawn, f"{family}-{trial}.json")
-                )
+                tetris.save(tetris.generate(requests=count, trial=trial), Path(drawn, f"{family}-{trial}.json"))
         families: Families = {}
         for file in sorted(Path(drawn if given.generate else given.folder).glob("*.json")):
             tetris.load_instance(file)

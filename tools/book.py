@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from papermill import PapermillExecutionError
@@ -26,20 +27,33 @@ def render(book: Path = ROOT / "book") -> Path:
     return book / "_build" / "html" / "index.html"
 
 
+def _turn(notebook: Path) -> tuple[bool, bool]:
+    """The figures go first and the scoreboard last, since it reads the others' results from the cache."""
+    return notebook.stem == "scoreboard", not notebook.stem.startswith("fig")
+
+
+def _timed(notebook: Path) -> float | str:
+    """Execute a notebook in place. The seconds that it took, or what it raised."""
+    start = time.perf_counter()
+    try:
+        execute(notebook, notebook)
+    except PapermillExecutionError as error:
+        return str(error)
+    return time.perf_counter() - start
+
+
 def main() -> None:
     """Run the job."""
     parser = argparse.ArgumentParser(prog="run.py book", description=__doc__)
-    parser.add_argument(
-        "--stored", action="store_true", help="render the committed outputs, executing nothing"
-    )
+    parser.add_argument("--stored", action="store_true", help="render the committed outputs, executing nothing")
     notebooks = [] if parser.parse_args().stored else sorted(NOTEBOOKS.glob("*.ipynb"))
-    for notebook in sorted(notebooks, key=lambda file: not file.name.startswith("fig")):
-        start = time.perf_counter()
-        try:
-            execute(notebook, notebook)
-        except PapermillExecutionError as error:
-            sys.exit(f"{notebook.name}: {error}")
-        print(f"{notebook.name:20} {time.perf_counter() - start:5.1f} s", flush=True)
+    # Two at a time: one's sweeps use the core that the other leaves idle while it starts or draws.
+    with ProcessPoolExecutor(2) as pool:
+        for notebook, result in [(file, pool.submit(_timed, file)) for file in sorted(notebooks, key=_turn)]:
+            if isinstance(outcome := result.result(), str):
+                pool.shutdown(cancel_futures=True)
+                sys.exit(f"{notebook.name}: {outcome}")
+            print(f"{notebook.name:20} {outcome:5.1f} s", flush=True)
     if notebooks:  # the README's picture
         write_whole(ROOT / "book" / "headline.png", pictures(NOTEBOOKS / "margins.ipynb")[0])
     print(f"The book is at {render().as_uri()}")

@@ -15,9 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"
 
 
-def execute(
-    source: Path, target: Path, parameters: dict[str, Any] | None = None, cwd: Path = NOTEBOOKS
-) -> None:
+def execute(source: Path, target: Path, parameters: dict[str, Any] | None = None, cwd: Path = NOTEBOOKS) -> None:
     """Write the executed `source` to `target`, or raise `PapermillExecutionError` and leave `target` alone."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
@@ -32,15 +30,10 @@ def execute(
             extra_arguments=["--IPKernelApp.log_level=ERROR"],
         )
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook.metadata = {
-        "kernelspec": kernel,
-        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-    }
+    notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = {
-            key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value
-        }
+        cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
     target.parent.mkdir(parents=True, exist_ok=True)
     write_whole(target, (nbformat.writes(notebook) + "\n").encode())
 

@@ -20,17 +20,13 @@ def find(name: str) -> Path:
     name = name.removesuffix(".ipynb").removeprefix("notebooks/")
     if figure := re.fullmatch(r"(?:fig(?:ure)?[-_.]?)?(\d+)", name.lower()):
         name = f"fig{int(figure[1]):02}"
-    return (
-        NOTEBOOKS
-        / f"{one_of('notebook', name, sorted(file.stem for file in NOTEBOOKS.glob('*.ipynb')))}.ipynb"
-    )
+    return NOTEBOOKS / f"{one_of('notebook', name, sorted(file.stem for file in NOTEBOOKS.glob('*.ipynb')))}.ipynb"
 
 
 def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
     """`key=value` words as papermill's parameters. Any other keyword of `sweep` goes into `settings`."""
     defaults = {
-        name: ast.literal_eval(about["default"])
-        for name, about in papermill.inspect_notebook(notebook).items()
+        name: ast.literal_eval(about["default"]) for name, about in papermill.inspect_notebook(notebook).items()
     }
     given: dict[str, Any] = {}
     for word in words:

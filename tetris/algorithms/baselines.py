@@ -35,9 +35,7 @@ def _nested(k: int) -> int:
     return (k & -k).bit_length()
 
 
-def _first_fit(
-    instance: Instance, start: str, delay: Callable[[int], int], binds: bool = False
-) -> list[Plan]:
+def _first_fit(instance: Instance, start: str, delay: Callable[[int], int], binds: bool = False) -> list[Plan]:
     memory = instance.memory()
 
     def starting(path: Path, slot: int) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:

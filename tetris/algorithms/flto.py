@@ -71,9 +71,7 @@ def _choose(
                     fidelity[2 * p] = candidate(fidelity_goal, paths, p, memory, prices, table, offers[2 * p])
                 fidelity[2 * p + 1] = 0.0
                 if fidelity[2 * p] > 0 and not plain:
-                    fidelity[2 * p + 1] = candidate(
-                        cost_goal, paths, p, memory, prices, table, offers[2 * p + 1]
-                    )
+                    fidelity[2 * p + 1] = candidate(cost_goal, paths, p, memory, prices, table, offers[2 * p + 1])
                 for m in range(2 * p, 2 * p + 2):
                     if fidelity[m] > 0:
                         cost = 1.0 if plain else resource_cost(offers[m], nodes, memory)

@@ -116,22 +116,14 @@ def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) 
 
 @kernel
 def _fill(
-    paths: Paths,
-    path: np.ndarray,
-    rows: np.ndarray,
-    order: np.ndarray,
-    chosen: np.ndarray,
-    memory: np.ndarray,
+    paths: Paths, path: np.ndarray, rows: np.ndarray, order: np.ndarray, chosen: np.ndarray, memory: np.ndarray
 ) -> None:
     """The second phase: give columns, in `order`, to the requests that have none in `chosen`."""
     for m in order:
         nodes, losses = along(paths, path[m])
         for i in requests_on(paths, path[m]):
             if chosen[i] < 0:
-                if (
-                    not fits(rows[m], nodes, memory)
-                    or delivered(rows[m], losses, paths.decay) < paths.threshold
-                ):
+                if not fits(rows[m], nodes, memory) or delivered(rows[m], losses, paths.decay) < paths.threshold:
                     break
                 take(rows[m], nodes, memory, 1)
                 chosen[i] = m

@@ -112,9 +112,7 @@ def _offer(pool: np.ndarray, start: int, top: int, every: bool, label: tuple) ->
                 pool[x, field] = pool[top, field]
         else:
             x += 1
-    pool[top, LOSS], pool[top, COST], pool[top, SLOT], pool[top, SPLIT], pool[top, LEFT], pool[top, RIGHT] = (
-        label
-    )
+    pool[top, LOSS], pool[top, COST], pool[top, SLOT], pool[top, SPLIT], pool[top, LEFT], pool[top, RIGHT] = label
     return top + 1
 
 

@@ -70,12 +70,7 @@ class Master:
             gains[group] = max(gains[group], gain.max(initial=0))
             best = np.argsort(-gain, kind="stable")[:PER_ROUND]
             found.append(rows[best[gain[best] > floor[group] + NOISE]])
-        return (
-            prices,
-            gains,
-            (self.memory * prices).sum() + (paths.size * gains).sum(),
-            self._add_by_path(found),
-        )
+        return (prices, gains, (self.memory * prices).sum() + (paths.size * gains).sum(), self._add_by_path(found))
 
     def dive(self, rounds: int) -> None:
         """Round the LP's solution one numerology at a time, pricing again, `rounds` times, on what is left."""
@@ -129,9 +124,7 @@ class Master:
         columns = columns[np.argsort(self.path[columns], kind="stable")]
         group = self.paths.group[self.path[columns]]
         turn = np.arange(len(group)) - np.searchsorted(group, group)
-        return Choices(
-            self.paths.members[self.paths.first[group] + turn], self.path[columns], self.rows[columns]
-        )
+        return Choices(self.paths.members[self.paths.first[group] + turn], self.path[columns], self.rows[columns])
 
     def leftover(self, paths: Paths) -> tuple[Paths, np.ndarray]:
         """`paths` with only the requests that `choices` leaves unserved, and the memory that it leaves."""
@@ -154,14 +147,9 @@ class Master:
 
 
 @kernel
-def _entries(
-    row: np.ndarray, nodes: np.ndarray, row_of: np.ndarray, own: int
-) -> tuple[np.ndarray, np.ndarray]:
+def _entries(row: np.ndarray, nodes: np.ndarray, row_of: np.ndarray, own: int) -> tuple[np.ndarray, np.ndarray]:
     """A numerology's column: its group's row `own` and the contested rows that it uses, with its entries."""
-    rows, units = (
-        np.full(1 + len(nodes) * row_of.shape[1], own),
-        np.full(1 + len(nodes) * row_of.shape[1], 1.0),
-    )
+    rows, units = (np.full(1 + len(nodes) * row_of.shape[1], own), np.full(1 + len(nodes) * row_of.shape[1], 1.0))
     count = 1
     for k, v in enumerate(nodes):
         one, two, end = held(row, k, len(nodes) - 1)

@@ -84,13 +84,7 @@ def new_rows(paths: Paths, count: int) -> np.ndarray:
 
 @kernel
 def candidate(
-    goal: Goal,
-    paths: Paths,
-    p: int,
-    memory: np.ndarray,
-    prices: np.ndarray,
-    table: np.ndarray,
-    row: np.ndarray,
+    goal: Goal, paths: Paths, p: int, memory: np.ndarray, prices: np.ndarray, table: np.ndarray, row: np.ndarray
 ) -> float:
     """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
     nodes, losses = along(paths, p)

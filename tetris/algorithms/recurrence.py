@@ -56,12 +56,7 @@ def scarce_nodes(nodes: np.ndarray, memory: np.ndarray) -> np.ndarray:
 
 @kernel
 def optimise(
-    goal: Goal,
-    nodes: np.ndarray,
-    losses: np.ndarray,
-    memory: np.ndarray,
-    prices: np.ndarray,
-    table: np.ndarray,
+    goal: Goal, nodes: np.ndarray, losses: np.ndarray, memory: np.ndarray, prices: np.ndarray, table: np.ndarray
 ) -> float:
     """Fill `table` (Eqs. 13-14, 17-18, 20-21) and return the best root's entry, infinite if none fits."""
     hops, slots = len(nodes) - 1, memory.shape[1]

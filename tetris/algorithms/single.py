@@ -12,9 +12,7 @@ from .recurrence import COST, Goal, new_table, optimise, trace
 from .rows import decay_of, loss_of, unpack
 
 
-def best_fidelity(
-    instance: Instance, path: Sequence[NodeId], memory: np.ndarray | None = None
-) -> Numerology | None:
+def best_fidelity(instance: Instance, path: Sequence[NodeId], memory: np.ndarray | None = None) -> Numerology | None:
     """Eqs. 16-18: the numerology of greatest fidelity on `path`, or None if none fits.
 
     `memory` is an array of nodes by slots, such as `remaining_memory` gives; the default is all of it.
@@ -40,10 +38,7 @@ def worst_fidelity(
 
 
 def least_cost(
-    instance: Instance,
-    path: Sequence[NodeId],
-    memory: np.ndarray | None = None,
-    prices: np.ndarray | None = None,
+    instance: Instance, path: Sequence[NodeId], memory: np.ndarray | None = None, prices: np.ndarray | None = None
 ) -> Numerology | None:
     """The numerology of least Σ θ·price on `path`, or None if none fits. The threshold is not applied.
 
@@ -54,11 +49,7 @@ def least_cost(
 
 
 def _solve(
-    goal: Goal,
-    instance: Instance,
-    path: Sequence[NodeId],
-    memory: np.ndarray | None,
-    prices: np.ndarray | None = None,
+    goal: Goal, instance: Instance, path: Sequence[NodeId], memory: np.ndarray | None, prices: np.ndarray | None = None
 ) -> Numerology | None:
     path = tuple(path)
     instance.check_path(path)

@@ -18,9 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("tetris").addHandler(notes)
     try:
         given = vars(parser().parse_args(arguments))
-        with contextlib.redirect_stdout(
-            sys.stderr
-        ):  # what a user's function prints must not reach the result
+        with contextlib.redirect_stdout(sys.stderr):  # what a user's function prints must not reach the result
             output = COMMANDS[given.pop("command")](**given)
         sys.stderr.write(notes.stream.getvalue())
         encoding = sys.stdout.encoding or "utf-8"

@@ -1,7 +1,7 @@
 """The command line's grammar. An option that is left out keeps the library's own default."""
 
 import argparse
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ..errors import InputError
 from ..formats.files import unquoted
@@ -48,19 +48,15 @@ def parser() -> argparse.ArgumentParser:
         )
         if reads:
             sub.add_argument("file", metavar="INSTANCE", help="an instance's JSON file; - is stdin")
-        sub.add_argument(
-            "--encoding", metavar="NAME", help="code page of files that are not UTF, as in cp1252"
-        )
+        sub.add_argument("--encoding", metavar="NAME", help="code page of files that are not UTF, as in cp1252")
         return sub
 
-    def number(sub: argparse.ArgumentParser, name: str, text: str, **more: Any) -> None:
-        sub.add_argument(f"--{name}", type=unquoted, help=text, **({"metavar": "X"} | more))
+    def number(sub: argparse.ArgumentParser, name: str, text: str, metavar: str = "X") -> None:
+        sub.add_argument(f"--{name}", type=unquoted, help=text, metavar=metavar)
 
     solve = command("solve", "schedule an instance")
     solve.add_argument(
-        "--algorithm",
-        metavar="NAME",
-        help="fnpr, flto (default), nesting, linear, asap, certified or module:function",
+        "--algorithm", metavar="NAME", help="fnpr, flto (default), nesting, linear, asap, certified or module:function"
     )
     solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
     compare = command("compare", "run every algorithm and the bound")
@@ -83,9 +79,7 @@ def parser() -> argparse.ArgumentParser:
     number(generate, "seed", "random seed (0)", metavar="N")
     number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
     generate.add_argument("--network", metavar="FILE", help="GraphML, GML, node-link JSON or a CSV edge list")
-    number(
-        generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE"
-    )
+    number(generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE")
     number(generate, "default-length-km", "length of links whose length the network file does not tell")
     generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} (greedy)")
     for name, text in SETUP_OPTIONS.items():
@@ -96,9 +90,7 @@ def parser() -> argparse.ArgumentParser:
     simulate.add_argument("--schedule", metavar="FILE", help="the schedule that plan follows (FLTO's)")
     number(simulate, "runs", "how many runs (1000)", metavar="N")
     number(simulate, "seed", "random seed (0)", metavar="N")
-    simulate.add_argument(
-        "--swaps", metavar="RULE", help="swap-asap's rule: single (default), run or instant"
-    )
+    simulate.add_argument("--swaps", metavar="RULE", help="swap-asap's rule: single (default), run or instant")
     number(simulate, "cutoff", "age in slots at which swap-asap drops a pair (none)", metavar="N")
     for sub in (solve, compare, simulate):
         sub.add_argument("--json", action="store_true", dest="as_json", help="print JSON and nothing else")

@@ -57,8 +57,7 @@ def solve(
         f"expected accepted: {schedule.expected_accepted:.6g}",
         *[unserved] * bool(reasons),
         *["", _table(["request", "slots", "fidelity", "prob", "path"], rows)] * bool(rows),
-        *[f"... and {len(schedule.accepted) - SHOWN} more; --json lists all"]
-        * (len(schedule.accepted) > SHOWN),
+        *[f"... and {len(schedule.accepted) - SHOWN} more; --json lists all"] * (len(schedule.accepted) > SHOWN),
     ]
     return "\n".join(lines)
 
@@ -81,9 +80,8 @@ def compare(
     best = bounds.expected_fidelity_sum
     if as_json:
         documents = {name: to_dict(schedule) for name, schedule in schedules.items()}
-        return json.dumps(
-            {"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents}
-        )
+        return json.dumps({"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents})
+    results: dict[str, Any] = {**schedules, "ub": bounds}
     rows = [
         (
             name,
@@ -92,7 +90,7 @@ def compare(
             f"{result.expected_accepted:.6g}",
             len(schedules[name].accepted) if name in schedules else "-",
         )
-        for name, result in [*schedules.items(), ("ub", bounds)]
+        for name, result in results.items()
     ]
     return _table(["algorithm", "fidelity sum", "of ub", "accepted", "plans"], rows)
 
@@ -130,9 +128,7 @@ def simulate(
     return _table([f"{outcome.policy}, {outcome.runs} runs", "mean", "standard error"], rows)
 
 
-COMMANDS: dict[str, Any] = {
-    command.__name__: command for command in (solve, compare, check, generate, simulate)
-}
+COMMANDS: dict[str, Any] = {command.__name__: command for command in (solve, compare, check, generate, simulate)}
 
 
 def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
@@ -144,16 +140,13 @@ def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Inst
 def _announce_compiling() -> None:
     from ..compiled import before_compiling
 
-    before_compiling(
-        lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr)
-    )
+    before_compiling(lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr))
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     """Aligned columns. Control characters in a name are spelt out, so that a terminal does not act on them."""
     cells = [
-        ["".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell)) for cell in row]
-        for row in [header, *rows]
+        ["".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell)) for cell in row] for row in [header, *rows]
     ]
     widths = [max(map(len, column)) for column in zip(*cells)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

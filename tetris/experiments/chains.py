@@ -15,10 +15,7 @@ from .setups import link_fidelities, setup_named, stream
 def random_links(setup: str, count: int, trials: int, seed: int) -> list[list[float]]:
     """For each trial, `count` link fidelities as the setup draws them."""
     chosen, count = setup_named(setup), integer("links", count, 1)
-    return [
-        link_fidelities(chosen, count, stream(seed, n, "fidelity"))
-        for n in range(integer("trials", trials, 1))
-    ]
+    return [link_fidelities(chosen, count, stream(seed, n, "fidelity")) for n in range(integer("trials", trials, 1))]
 
 
 def fidelity_ratio(links: Sequence[float], slots: int, slot_ms: float, links_wait: bool) -> float:
@@ -36,9 +33,7 @@ def fidelity_ratios(
 ) -> pd.DataFrame:
     """`fidelity_ratio`, with a row for each batch size and a column for each slot length."""
     index = pd.Index(slots, name="slots")
-    return pd.DataFrame(
-        {ms: [fidelity_ratio(links, n, ms, links_wait) for n in index] for ms in slot_ms}, index
-    )
+    return pd.DataFrame({ms: [fidelity_ratio(links, n, ms, links_wait) for n in index] for ms in slot_ms}, index)
 
 
 def two_trees(links: Sequence[float], slot_ms: float, kappa: float = 2.0) -> dict[str, float]:

@@ -47,29 +47,20 @@ class Results:
 
     def __init__(self, **common: Any) -> None:
         self.common = common
-        self.along = cache(
-            lambda *names: sweep({name: GRIDS[name] for name in names}, [*OURS, *BASELINES], **common)
-        )
+        self.along = cache(lambda *names: sweep({name: GRIDS[name] for name in names}, [*OURS, *BASELINES], **common))
 
     def change(self, x: str, metric: str, rises: bool) -> Test:
         """Whether a metric moves as claimed between the ends of a grid, for both FNPR and FLTO."""
         low, high, table = GRIDS[x][0], GRIDS[x][-1], self.along(x)
-        moves = {
-            a: mean(values(table, a, metric, **{x: high}) - values(table, a, metric, **{x: low}))
-            for a in OURS
-        }
+        moves = {a: mean(values(table, a, metric, **{x: high}) - values(table, a, metric, **{x: low})) for a in OURS}
         ours = ", ".join(f"{OURS[a]} {move:.2f}" for a, move in moves.items())
         passed = all(move.low > 0 if rises else move.high < 0 for move in moves.values())
-        return Test(
-            f"Change in {WORDS[metric]}, {x} {low} to {high}", "rises" if rises else "falls", ours, passed
-        )
+        return Test(f"Change in {WORDS[metric]}, {x} {low} to {high}", "rises" if rises else "falls", ours, passed)
 
 
 def _margins(table: pd.DataFrame, names: list[str], ours: str, baselines: Any = BASELINES) -> list[Estimate]:
     points = table[names].drop_duplicates().to_dict("records")
-    return sorted(
-        margin(values(table, ours, **at), values(table, b, **at)) for at in points for b in baselines
-    )
+    return sorted(margin(values(table, ours, **at), values(table, b, **at)) for at in points for b in baselines)
 
 
 def _reaches(test: str, paper: int, ours: Estimate) -> Test:
@@ -90,9 +81,7 @@ def _outperform(results: Results) -> Iterator[Test]:
 
 
 def _trends(results: Results) -> Iterator[Test]:
-    for x, metric in product(
-        ["requests", "swap_prob", "slots", "memory", "min_fidelity", "entangle_ms"], WORDS
-    ):
+    for x, metric in product(["requests", "swap_prob", "slots", "memory", "min_fidelity", "entangle_ms"], WORDS):
         yield results.change(x, metric, rises=x != "entangle_ms")
     yield results.change("fidelity_threshold", FIDELITY, rises=False)
 
@@ -112,12 +101,7 @@ def _each_has_merits(results: Results) -> Iterator[Test]:
     for x, end, winner in ends:
         (loser,), at = set(OURS) - {winner}, {x: GRIDS[x][end]}
         lead = margin(values(results.along(x), winner, **at), values(results.along(x), loser, **at))
-        yield Test(
-            f"{OURS[winner]}'s margin over {OURS[loser]} at {x} {at[x]}",
-            "above 0",
-            f"{lead:.1%}",
-            lead.low > 0,
-        )
+        yield Test(f"{OURS[winner]}'s margin over {OURS[loser]} at {x} {at[x]}", "above 0", f"{lead:.1%}", lead.low > 0)
 
 
 def _low_probabilities(results: Results) -> Iterator[Test]:
@@ -134,10 +118,7 @@ def _near_optimum(results: Results) -> Iterator[Test]:
     for slots in (5, 13):
         share = ratio(values(table, "fnpr", slots=slots), values(table, "certified-bound", slots=slots))
         yield Test(
-            f"FNPR's share of the certified bound, {slots} slots",
-            "near 100%",
-            f"{share:.1%}",
-            share.low >= NEAR,
+            f"FNPR's share of the certified bound, {slots} slots", "near 100%", f"{share:.1%}", share.low >= NEAR
         )
     ratios = fidelity_ratios([0.97] * 6, [5, 10, 15], [1.0, 1.7, 2.4], links_wait=True).to_numpy().diagonal()
     passed = all(a < b for a, b in pairwise(ratios)) and ratios[0] <= 1 / NEAR
@@ -147,10 +128,7 @@ def _near_optimum(results: Results) -> Iterator[Test]:
 
 def _example(results: Results) -> Iterator[Test]:
     printed = "0.975, 0.787, 0.889, 0.891"
-    for slot_ms, why in [
-        (Setup.slot_ms, "the default, as footnote 1 says"),
-        (EXAMPLE_SLOT_MS, "the value they imply"),
-    ]:
+    for slot_ms, why in [(Setup.slot_ms, "the default, as footnote 1 says"), (EXAMPLE_SLOT_MS, "the value they imply")]:
         found = [Decoherence().wait(0.98, slot_ms), two_trees(EXAMPLE_LINKS, slot_ms)["Skewed"]]
         ours = ", ".join(f"{value:.3f}" for value in [*found, *two_trees([0.98] * 4, slot_ms).values()])
         yield Test(f"Section I's numbers at τ = {slot_ms} ms, {why}", printed, ours, ours == printed)
@@ -159,10 +137,7 @@ def _example(results: Results) -> Iterator[Test]:
         lead = round(skewed - complete, 9) + 0.0
         test = f"Skewed less complete tree, {'equal' if paper < 0 else 'unequal'} links, κ = {kappa:g}"
         yield Test(
-            test,
-            ["not above 0", "above 0", "below 0"][paper],
-            f"{lead:.4f}",
-            [lead <= 0, lead > 0, lead < 0][paper],
+            test, ["not above 0", "above 0", "below 0"][paper], f"{lead:.4f}", [lead <= 0, lead > 0, lead < 0][paper]
         )
 
 
@@ -172,10 +147,7 @@ def _planning(results: Results) -> Iterator[Test]:
     for ours in OURS:
         lead = margin(values(table, ours), values(table, "swap-asap"))
         yield Test(
-            f"{OURS[ours]}'s margin over ASAP with its retries",
-            "above 0 (implied)",
-            f"{lead:.0%}",
-            lead.low > 0,
+            f"{OURS[ours]}'s margin over ASAP with its retries", "above 0 (implied)", f"{lead:.0%}", lead.low > 0
         )
 
 

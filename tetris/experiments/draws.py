@@ -70,10 +70,7 @@ def repeated_pairs(graph: nx.Graph, count: int, rng: np.random.Generator) -> lis
         if odds.any():
             distance = _pick(odds, rng)
             source = _pick(apart[distance], rng)
-            pair = (
-                names[source],
-                names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)],
-            )
+            pair = (names[source], names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)])
         else:
             pair = random_pairs(graph, 1, rng)[0]
         pairs += [pair] * (3 + int(4 * rng.random()))

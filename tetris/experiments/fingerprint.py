@@ -30,12 +30,8 @@ def digest(*parts: object) -> str:
 @functools.cache
 def library() -> str:
     """The hash of this package's source, and of the versions of the libraries that compute with it."""
-    versions = [
-        importlib.metadata.version(name) for name in ("numpy", "scipy", "networkx", "numba", "highspy")
-    ]
-    return digest(
-        [text for name, text in SOURCES.items() if not name.startswith(_ONLY_READ_RESULTS)], versions
-    )
+    versions = [importlib.metadata.version(name) for name in ("numpy", "scipy", "networkx", "numba", "highspy")]
+    return digest([text for name, text in SOURCES.items() if not name.startswith(_ONLY_READ_RESULTS)], versions)
 
 
 class Fingerprint:
@@ -57,13 +53,9 @@ class Fingerprint:
     def _describe(self, thing: Any) -> object:
         if isinstance(thing, np.ndarray):
             return thing.shape, self._describe(thing.tolist())
-        if isinstance(
-            thing, str | bytes | int | float | complex | range | np.generic | Enum | PurePath | None
-        ):
+        if isinstance(thing, str | bytes | int | float | complex | range | np.generic | Enum | PurePath | None):
             return repr(thing)
-        if thing is ... or isinstance(
-            thing, logging.Logger | re.Pattern | types.GenericAlias | types.UnionType
-        ):
+        if thing is ... or isinstance(thing, logging.Logger | re.Pattern | types.GenericAlias | types.UnionType):
             return repr(getattr(thing, "pattern", thing))
         if isinstance(thing, list | tuple):
             return type(thing).__name__, [self._describe(item) for item in thing]
@@ -94,13 +86,7 @@ class Fingerprint:
             self._is_users(thing.__globals__.get("__name__", "")) or "<locals>" in thing.__code__.co_qualname
         ):
             cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-            parts = (
-                thing.__code__,
-                thing.__defaults__,
-                thing.__kwdefaults__,
-                cells,
-                _referred(thing, thing.__code__),
-            )
+            parts = (thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, _referred(thing, thing.__code__))
             return self._source(thing.__module__), self._describe(parts)
         if isinstance(thing, type) and self._is_users(thing.__module__):
             return self._source(thing.__module__), self._describe((thing.__bases__, _members(thing)))
@@ -116,9 +102,7 @@ class Fingerprint:
 
     def _is_users(self, module: str) -> bool:
         package, file = module.partition(".")[0], getattr(sys.modules.get(module), "__file__", None)
-        if package == "tetris" or (
-            package in sys.stdlib_module_names and (not file or file.startswith(_INSTALLED))
-        ):
+        if package == "tetris" or (package in sys.stdlib_module_names and (not file or file.startswith(_INSTALLED))):
             return False
         return package in ("__main__", self._home) or not (file and file.startswith(_INSTALLED))
 
@@ -154,9 +138,7 @@ def _referred(function: types.FunctionType, code: types.CodeType) -> dict[str, o
         elif step.opname == "IMPORT_NAME":
             try:
                 level, names = steps[n - 2].argval, steps[n - 1].argval
-                found[f"import {step.argval}"] = __import__(
-                    step.argval, function.__globals__, None, names, level
-                )
+                found[f"import {step.argval}"] = __import__(step.argval, function.__globals__, None, names, level)
             except ImportError:
                 found[f"import {step.argval}"] = None
         elif isinstance(step.argval, types.CodeType):

@@ -75,9 +75,7 @@ class Setup:
             "max_fidelity": number("max_fidelity", self.max_fidelity, 0.25, 1, above=True),
             **vars(physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)),
         }
-        checked["min_fidelity"] = number(
-            "min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True
-        )
+        checked["min_fidelity"] = number("min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True)
         for name in ["alpha", "slot_ms", "entangle_ms"]:
             checked[name] = number(name, getattr(self, name), above=True)
         for name in ["memory", "memory_spread", "attempts", "swap_prob", "fidelity_threshold", "link_prob"]:
@@ -174,9 +172,7 @@ def generate(
 def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:
     offsets = (rng.random(len(graph)) * (2 * setup.memory_spread + 1)).astype(int) - setup.memory_spread
     return [
-        Node(
-            node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob)
-        )
+        Node(node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
         for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist())
     ]
 
@@ -189,11 +185,7 @@ def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[
 
 
 def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
-    attempts = (
-        physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms)
-        if setup.attempts is None
-        else setup.attempts
-    )
+    attempts = physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
     links = []
     for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
         prob = given.get("prob", setup.link_prob)

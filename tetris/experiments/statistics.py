@@ -80,18 +80,13 @@ def summary(
     With `relative_to`, they are ratios to that algorithm's mean. A metric that a curve lacks is left out.
     """
     keys = [by] if isinstance(by, str) else list(by)
-    names = [
-        name for name in table.algorithm.unique() if table[metric][table.algorithm == name].notna().any()
-    ]
+    names = [name for name in table.algorithm.unique() if table[metric][table.algorithm == name].notna().any()]
     points, rows = [], []
     for point, part in table.groupby(keys, sort=False, dropna=False):
         wide = part.groupby(["trial", "algorithm"])[metric].mean().unstack().reindex(columns=names)
         points.append(point)
         rows.append(
-            [
-                mean(wide[name]) if relative_to is None else ratio(wide[name], wide[relative_to])
-                for name in names
-            ]
+            [mean(wide[name]) if relative_to is None else ratio(wide[name], wide[relative_to]) for name in names]
         )
     index = pd.MultiIndex.from_tuples(points, names=keys)
     return pd.DataFrame(rows, index.get_level_values(0) if len(keys) == 1 else index, names)

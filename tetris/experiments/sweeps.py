@@ -96,9 +96,7 @@ def sweep(
             key = keys.of(instance_key, algorithm, options)
             entries.append((key, store.read(key)))
         for number in range(trials):
-            if missing := {
-                slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]
-            }:
+            if missing := {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}:
                 pending.append(Trial(seed, number, parameters, options, missing, library()))
                 where.append(point)
 
@@ -166,10 +164,7 @@ def _named(algorithms: Any) -> dict[str, Any]:
         algorithms = dict(zip(names, given))
     if not algorithms:
         raise InputError("algorithms: expected at least one, got []")
-    return {
-        name: own_function("algorithms", a) or one_of("algorithms", a, CURVES)
-        for name, a in algorithms.items()
-    }
+    return {name: own_function("algorithms", a) or one_of("algorithms", a, CURVES) for name, a in algorithms.items()}
 
 
 class _Keys:
@@ -185,10 +180,7 @@ class _Keys:
         """A point's keywords for `generate`, its options, and the key of its instances."""
         given = _INPUTS | _OPTIONS | given
         options = vars(Options(**{name: given[name] for name in _SOLVING}))
-        options |= {
-            "runs": integer("runs", given["runs"], 1),
-            "swaps": one_of("swaps", given["swaps"], SWAPS),
-        }
+        options |= {"runs": integer("runs", given["runs"], 1), "swaps": one_of("swaps", given["swaps"], SWAPS)}
         setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
         parameters, network = dict(vars(setup)), given["network"]
         if network is not None:
@@ -200,9 +192,7 @@ class _Keys:
             nodes = nx.empty_graph(setup.nodes) if network is None else network
             parameters["requests"] = read_requests(setup.requests, nodes, given["encoding"])
         routing = own_function("routing", given["routing"]) or one_of("routing", given["routing"], METHODS)
-        content = (
-            None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
-        )
+        content = None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
         code = self._code(routing)
         key = code and digest(library(), self.seed, sorted(parameters.items()), content, code)
         return parameters | {"network": network, "routing": routing}, options, key

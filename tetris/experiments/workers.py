@@ -24,13 +24,9 @@ def locally(trials: list[Trial], workers: int, code: str) -> Finished:
     yield from (_numbered(n, trial) for n, trial in enumerate(trials[:here]))
     if trials[here:]:
         start = {"initializer": _end_with, "initargs": (os.getpid(), code)}
-        parallel = joblib.Parallel(
-            workers, backend="loky", return_as="generator_unordered", batch_size=2, **start
-        )
+        parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=2, **start)
         with warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", r"\d+ tasks"
-            )  # joblib's account of what an interruption cancelled
+            warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's account of what an interruption cancelled
             yield from parallel(joblib.delayed(_numbered)(n, trials[n]) for n in range(here, len(trials)))
 
 
@@ -40,9 +36,7 @@ def on_cluster(trials: list[Trial], address: str, modules: Iterable[ModuleType])
         import distributed
     except ImportError:
         raise InputError("cluster: Dask is not installed; install tetris with its `cluster` extra") from None
-    fresh = [
-        module for module in modules if module.__name__ not in cloudpickle.list_registry_pickle_by_value()
-    ]
+    fresh = [module for module in modules if module.__name__ not in cloudpickle.list_registry_pickle_by_value()]
     try:
         for module in fresh:
             cloudpickle.register_pickle_by_value(module)

@@ -63,9 +63,7 @@ def to_dict(value: Instance | Schedule) -> dict[str, Any]:
         document[key] = getattr(value, key)
     document["decoherence"] = asdict(value.decoherence)
     for key in ["nodes", "links", "requests"]:
-        document[key] = [
-            {k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)
-        ]
+        document[key] = [{k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)]
     return document
 
 
@@ -89,9 +87,7 @@ def instance_from_dict(document: Any) -> Instance:
     def referring(kind: Callable[..., Item]) -> Callable[..., Item]:
         return lambda **given: kind(**{k: known(v) if k in _TEXT else v for k, v in given.items()})
 
-    top["links"] = _items(
-        "links", parts["links"], referring(Link), "source target fidelity", "prob length_km"
-    )
+    top["links"] = _items("links", parts["links"], referring(Link), "source target fidelity", "prob length_km")
     top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", "paths")
     return Instance(**top)
 
@@ -118,7 +114,8 @@ def _plan(**given: Any) -> Plan:
     for key in ["entangle", "swap"]:
         plan[key] = [integer(key, slot, -math.inf) for slot in as_tuple(key, given[key])]
     plan |= {key: integer(key, given[key], -math.inf) for key in ["request", "deliver"]}
-    return Plan(**plan, **{key: number(key, given[key], -math.inf) for key in ["fidelity", "prob"]})
+    plan |= {key: number(key, given[key], -math.inf) for key in ["fidelity", "prob"]}
+    return Plan(**plan)
 
 
 def _header(document: Any, name: str, required: str, optional: str) -> dict[str, Any]:

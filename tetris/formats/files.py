@@ -104,9 +104,7 @@ def parse_json(text: str) -> Any:
         raise
     except json.JSONDecodeError as error:
         near = shown(text[error.pos : error.pos + 20])
-        raise InputError(
-            f"not JSON: {error.msg}, line {error.lineno} column {error.colno}, at {near}"
-        ) from None
+        raise InputError(f"not JSON: {error.msg}, line {error.lineno} column {error.colno}, at {near}") from None
     except ValueError:
         raise InputError("a number has more than the limit of 4,300 digits") from None
 

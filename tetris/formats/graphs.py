@@ -53,9 +53,7 @@ def parse(text: str) -> Listing:
         records, unread = table
         edges = [(r.pop("source"), r.pop("target"), {**r, "line": line}) for line, r in records]
         nodes = dict.fromkeys(end for edge in edges for end in edge[:2])
-        return Listing(
-            [(name, {}) for name in nodes], edges, [f"columns not read: {shown(unread)}"] * bool(unread)
-        )
+        return Listing([(name, {}) for name in nodes], edges, [f"columns not read: {shown(unread)}"] * bool(unread))
     raise InputError(
         f"not GraphML, GML or node-link JSON, and no CSV header names a source and a target, as in "
         f"source,target,length_km; the file starts {shown(text[:60])}"
@@ -77,10 +75,7 @@ def _node_link(text: str) -> Listing:
                     raise InputError(f"{name}[{i}].{key}: missing from {shown(item)}")
         # A list is how networkx writes an id that was a tuple.
         ids = [[item.pop(key) for key in needed] for item in items]
-        return [
-            (*(str(tuple(v)) if isinstance(v, list) else v for v in ends), item)
-            for ends, item in zip(ids, items)
-        ]
+        return [(*(str(tuple(v)) if isinstance(v, list) else v for v in ends), item) for ends, item in zip(ids, items)]
 
     return Listing(entries("nodes", "nodes", "id"), entries(keys[0], "links", "source", "target"))
 

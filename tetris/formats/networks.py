@@ -77,9 +77,7 @@ def read_network(
 
 def _known(given: dict[Any, Any], fields: dict[str, list[str]]) -> dict[str, Any]:
     """The attributes that we read, under our names. Blank ones count as absent."""
-    plain = {
-        plain_key(key): value for key, value in given.items() if value is not None and str(value).strip()
-    }
+    plain = {plain_key(key): value for key, value in given.items() if value is not None and str(value).strip()}
     found = {name: next((plain[key] for key in keys if key in plain), None) for name, keys in fields.items()}
     return {k: v if k in ("label", "file_id") else unquoted(v) for k, v in found.items() if v is not None}
 
@@ -101,7 +99,7 @@ def _add_nodes(graph: nx.Graph, listing: Listing, by_label: bool) -> dict[Any, N
             raise InputError(f"node id {shown(key)} is missing or used twice")
         with within(f"node {shown(name)}: "):
             memory = given.get("memory", 0)
-            memory = [unquoted(units) for units in memory] if isinstance(memory, list) else memory
+            memory = tuple(map(unquoted, memory)) if isinstance(memory, list) else memory
             checked = vars(Node(name, memory, given.get("swap_prob", 1)))
             graph.add_node(name, **(given | {k: checked[k] for k in given.keys() & checked} | _place(given)))
         names[key] = name
@@ -114,9 +112,7 @@ def _place(given: dict[str, Any]) -> dict[str, Any]:
     """A node's coordinates, checked."""
     reach = {"lon": 360, "lat": 90, "x_km": math.inf, "y_km": math.inf}
     found: dict[str, Any] = {
-        key: number(key, given[key], -most, most)
-        for key, most in reach.items()
-        if given.get(key) == given.get(key, 0)
+        key: number(key, given[key], -most, most) for key, most in reach.items() if given.get(key) == given.get(key, 0)
     }
     try:
         east, north = (float(value) for value in ([] if isinstance(given.get("pos"), str) else given["pos"]))
@@ -190,7 +186,5 @@ def _distance(one: dict[str, Any], other: dict[str, Any], pos_in_degrees: bool) 
 
 def _great_circle(one: Any, other: Any) -> float:
     lon1, lat1, lon2, lat2 = map(math.radians, [*one, *other])
-    chord = (
-        math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    )
+    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
     return 2 * EARTH_KM * math.asin(min(1, math.sqrt(chord)))

@@ -37,7 +37,7 @@ def read_requests(
     with within(label(given) if isinstance(given, str | os.PathLike) else "requests"):
         for place, record in _records(given, meanings, encoding):
             with within(f"{place}: "):
-                request = Request(*(node_called(end, record[end]) for end in ("source", "target")))
+                request = Request(node_called("source", record["source"]), node_called("target", record["target"]))
                 count = integer("count", record.get("count", 1))
                 limit("requests", len(pairs) + count)
             pairs += [(request.source, request.target)] * count

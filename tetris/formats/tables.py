@@ -15,19 +15,7 @@ from .files import unquoted
 SEPARATORS = ",;\t|"
 ENDS = {
     "source": ["source", "src", "from", "origin", "start", "u", "node1", "node_1", "node_a", "source_node"],
-    "target": [
-        "target",
-        "dst",
-        "to",
-        "destination",
-        "dest",
-        "end",
-        "v",
-        "node2",
-        "node_2",
-        "node_b",
-        "target_node",
-    ],
+    "target": ["target", "dst", "to", "destination", "dest", "end", "v", "node2", "node_2", "node_b", "target_node"],
 }
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a decimal, or a number of thousands
 
@@ -84,9 +72,7 @@ def read_table(
         if cells == header or (cells[0].startswith("#") and not any(cells[1:])):
             continue
         if any(cells[width:]):
-            raise InputError(
-                f"line {line}: {shown(cells)} has more cells than the header; is a comma unquoted?"
-            )
+            raise InputError(f"line {line}: {shown(cells)} has more cells than the header; is a comma unquoted?")
         record = {name: cell for name, cell in zip(names, cells) if name and cell}
         for end in ENDS:
             if end not in record:

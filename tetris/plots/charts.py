@@ -15,12 +15,7 @@ from .style import PALETTE, figure, finish, literal, style_of, title_of
 
 
 def curves(
-    ax: Axes,
-    table: pd.DataFrame,
-    x: str,
-    metric: str = FIDELITY,
-    relative_to: str | None = None,
-    log: bool = False,
+    ax: Axes, table: pd.DataFrame, x: str, metric: str = FIDELITY, relative_to: str | None = None, log: bool = False
 ) -> None:
     """Draw a sweep's `table` on `ax`: each algorithm's mean against `x`, with 95% intervals.
 
@@ -29,22 +24,13 @@ def curves(
     means = summary(table, x, metric, relative_to)
     numeric = pd.api.types.is_numeric_dtype(means.index)
     means = means.sort_index() if numeric else means
-    places = list(means.index) if numeric else [literal(value) for value in means.index]
+    places: list[Any] = list(means.index) if numeric else [literal(value) for value in means.index]
     for position, name in enumerate(means):
         value, error = np.array(means[name].tolist()).T
-        look = style_of(name, position) | ({} if numeric else {"linestyle": "none"})
-        apart = (
-            places if numeric else np.arange(len(places)) + 0.12 * (position - (len(means.columns) - 1) / 2)
-        )
+        look: dict[str, Any] = style_of(name, position) | ({} if numeric else {"linestyle": "none"})
+        apart = places if numeric else np.arange(len(places)) + 0.12 * (position - (len(means.columns) - 1) / 2)
         ax.errorbar(
-            apart,
-            value,
-            error,
-            label=literal(title_of(name)),
-            capsize=2,
-            elinewidth=0.7,
-            linewidth=1.3,
-            **look,
+            apart, value, error, label=literal(title_of(name)), capsize=2, elinewidth=0.7, linewidth=1.3, **look
         )
     finish(ax, x, metric if relative_to is None else f"Share of {title_of(relative_to)}")
     if relative_to is not None:
@@ -72,9 +58,7 @@ def panels(
     Panels are lettered from `first`. `options` go to `curves`.
     """
     parts = (
-        {"": table}
-        if rows is None
-        else {f"{title_of(rows)}: {v}": part for v, part in table.groupby(rows, sort=False)}
+        {"": table} if rows is None else {f"{title_of(rows)}: {v}": part for v, part in table.groupby(rows, sort=False)}
     )
     shape = (len(parts), len(metrics)) if len(metrics) > 1 else (1, len(parts))
     canvas, axes = figure(*shape, (4.2, 3.1) if shape[1] > 1 else (6.4, 3.6))
@@ -100,8 +84,8 @@ def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
 
 
 def _with_legend(canvas: Figure, ax: Axes) -> Figure:
-    labels = [container.get_label() for container in ax.containers]
-    canvas.legend(ax.containers, labels, loc="outside upper center", ncols=min(len(labels), 6), frameon=False)
+    marks, labels = ax.get_legend_handles_labels()
+    canvas.legend(marks, labels, loc="outside upper center", ncols=min(len(labels), 6), frameon=False)
     return canvas
 
 
@@ -110,20 +94,16 @@ def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend:
     canvas, axes = figure(1, len(frames), (min(6.4, 9 / len(frames)), 3.5))
     for ax, (title, frame) in zip(axes, frames.items()):
         for n, name in enumerate(frame):
-            look = {
+            look: dict[str, Any] = {
                 "marker": "os^vDPX*"[n % 8] if len(frame) < 30 else "",
                 "linestyle": ["-", "--", "-.", ":"][n % 4],
             }
             colour = [*PALETTE, "black", "0.55"][n % 8]
-            look = (
-                style_of(name) if title_of(name) != str(name) else look | {"color": colour, "markersize": 4}
-            )
+            look = style_of(name) if title_of(name) != str(name) else look | {"color": colour, "markersize": 4}
             cells = [cell if isinstance(cell, Estimate) else (cell, np.nan) for cell in frame[name]]
             value, error = np.reshape(cells, (-1, 2)).T
             ax.plot(frame.index, value, label=literal(title_of(name)), **look)
-            ax.errorbar(
-                frame.index, value, error, fmt="none", ecolor=look["color"], capsize=2, elinewidth=0.7
-            )
+            ax.errorbar(frame.index, value, error, fmt="none", ecolor=look["color"], capsize=2, elinewidth=0.7)
         finish(ax, str(frame.index.name), y if ax is axes[0] else "", title)
         if pd.api.types.is_integer_dtype(frame.index):
             ax.xaxis.get_major_locator().set_params(integer=True)
@@ -140,7 +120,7 @@ def bars(frame: pd.DataFrame, x: str) -> Figure:
     for n, name in enumerate(frame):
         value, error = np.array([Estimate(*cell) for cell in frame[name]]).T
         rows = np.arange(len(frame)) + (n - (len(frame.columns) - 1) / 2) / (len(frame.columns) + 1)
-        look = style_of(name, n) | {"linestyle": "none"}
+        look: dict[str, Any] = style_of(name, n) | {"linestyle": "none"}
         ax.errorbar(value, rows, xerr=error, label=literal(title_of(name)), capsize=2, **look)
     ax.set_yticks(range(len(frame)), map(literal, frame.index))
     ax.set_ylim(len(frame) - 0.5, -0.5)
@@ -157,12 +137,7 @@ def spread(samples: pd.DataFrame, x: str) -> Figure:
         heights = row + 0.4 * (np.arange(len(sample)) * 0.618 % 1 - 0.5)
         ax.plot(sample, heights, "o", color=PALETTE[0], alpha=0.5, markersize=4, markeredgewidth=0)
         ax.boxplot(
-            sample,
-            positions=[row],
-            widths=0.6,
-            orientation="horizontal",
-            whis=(0, 100),
-            medianprops={"color": "black"},
+            sample, positions=[row], widths=0.6, orientation="horizontal", whis=(0, 100), medianprops={"color": "black"}
         )
     ax.set_yticks(range(len(samples.columns)), map(literal, samples))
     ax.invert_yaxis()

@@ -57,9 +57,7 @@ def leads(table: pd.DataFrame, by: str | list[str], algorithm: str | None = None
     """The least and the greatest margin in the fidelity sum over each baseline."""
     name, parts = algorithm or _subject(table), []
     for baseline in (b for b in BASELINES if b != name and {b, name} <= set(table.algorithm)):
-        margins = [
-            margin(values(table, name, **at), values(table, baseline, **at)) for at in _points(table, by)
-        ]
+        margins = [margin(values(table, name, **at), values(table, baseline, **at)) for at in _points(table, by)]
         parts += [f"{_span(margins)} over {title_of(baseline)}"] * bool(_span(margins))
     return f"{title_of(name)}'s margin is {listed(parts)}." if parts else ""
 
@@ -71,14 +69,10 @@ def duel(table: pd.DataFrame, x: str, one: str = "fnpr", other: str = "flto") ->
     places: dict[str, list[str]] = {}
     for at in _points(table, x):
         difference = mean(values(table, one, **at) - values(table, other, **at))
-        leader = side(
-            difference, f"{title_of(one)} leads", f"{title_of(other)} leads", "neither clearly leads"
-        )
+        leader = side(difference, f"{title_of(one)} leads", f"{title_of(other)} leads", "neither clearly leads")
         places.setdefault(leader, []).append(f"{at[x]:g}")
     found = "; ".join(f"{leader} at {listed(where)}" for leader, where in places.items())
-    return (
-        f"{title_of(one)} against {title_of(other)}, by {title_of(x)[0].lower()}{title_of(x)[1:]}: {found}."
-    )
+    return f"{title_of(one)} against {title_of(other)}, by {title_of(x)[0].lower()}{title_of(x)[1:]}: {found}."
 
 
 def nearness(

@@ -24,10 +24,9 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
     Up to `names` of the busiest nodes are named. A node without coordinates is put among its neighbours.
     """
     places, axes = _places(graph)
-    ax.add_collection(
-        LineCollection([(places[u], places[v]) for u, v in graph.edges], colors="0.7", linewidths=0.8)
-    )
-    ax.scatter(*np.reshape(list(places.values()), (-1, 2)).T, s=14, color="0.2", zorder=3)
+    ax.add_collection(LineCollection([(places[u], places[v]) for u, v in graph.edges], colors="0.7", linewidths=0.8))
+    points = np.reshape(list(places.values()), (-1, 2))
+    ax.scatter(points[:, 0], points[:, 1], s=14, color="0.2", zorder=3)
     if axes[0].startswith("Longitude"):
         ax.set_aspect(1 / math.cos(math.radians(np.mean([north for _, north in places.values()]))))
     else:
@@ -36,42 +35,33 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
     if uses := Counter(frozenset(ends) for plan in plans for ends in pairwise(plan.path)):
         most = max(uses.values())
         widths = [1 + 5 * count / most for count in uses.values()]
-        ax.add_collection(
-            LineCollection([[places[v] for v in ends] for ends in uses], colors=RED, linewidths=widths)
-        )
-        marks = [
-            Line2D([], [], color=RED, linewidth=1 + 5 * n / most, label=str(n)) for n in sorted({1, most})
-        ]
+        ax.add_collection(LineCollection([[places[v] for v in ends] for ends in uses], colors=RED, linewidths=widths))
+        marks = [Line2D([], [], color=RED, linewidth=1 + 5 * n / most, label=str(n)) for n in sorted({1, most})]
         ax.legend(handles=marks, title="Plans on a link", frameon=False, fontsize=8)
     named: list[np.ndarray] = []
     extent = np.ptp(np.reshape(list(places.values()) or [0, 0], (-1, 2)), axis=0)
     for node, _ in Counter(node for plan in plans for node in plan.path).most_common():
-        if len(named) < names and all(
-            (abs(other - places[node]) > extent * (0.2, 0.05)).any() for other in named
-        ):
+        if len(named) < names and all((abs(other - places[node]) > extent * (0.2, 0.05)).any() for other in named):
             named.append(np.array(places[node]))
             box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
-            ax.annotate(
-                literal(node), places[node], xytext=(5, 4), textcoords="offset points", fontsize=8, bbox=box
-            )
+            ax.annotate(literal(node), places[node], xytext=(5, 4), textcoords="offset points", fontsize=8, bbox=box)
     finish(ax, *axes)
 
 
 def _places(graph: nx.Graph) -> tuple[dict[Any, Any], tuple[str, str]]:
-    kinds = {
+    kinds: dict[tuple[str, str], Any] = {
         ("East (km)", "North (km)"): lambda node: (node.get("x_km"), node.get("y_km")),
         ("Longitude (°)", "Latitude (°)"): lambda node: (node.get("lon"), node.get("lat")),
         ("x", "y"): lambda node: (None, None) if node.get("pos") is None else tuple(node["pos"]),
     }
     for axes, place in kinds.items():
-        if places := {v: place(node) for v, node in graph.nodes(data=True) if None not in place(node)}:
+        places: dict[Any, Any] = {v: place(node) for v, node in graph.nodes(data=True) if None not in place(node)}
+        if places:
             if axes[0] == "x" and all(abs(x) <= 180 and abs(y) < 90 for x, y in places.values()):
                 axes = "Longitude (°)", "Latitude (°)"
             for layer in nx.bfs_layers(graph, list(places)):
                 places |= {
-                    v: np.mean([places[u] for u in graph[v] if u in places], 0)
-                    for v in layer
-                    if v not in places
+                    v: np.mean([places[u] for u in graph[v] if u in places], 0) for v in layer if v not in places
                 }
             middle = np.mean(list(places.values()), 0)
             return {v: tuple(places.get(v, middle)) for v in graph}, axes
@@ -107,12 +97,7 @@ def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule | None = N
         face = colour_of(i) if i in chosen else "white"
         left.scatter(*places[i], s=420, facecolor=face, edgecolor=colour_of(i), linewidth=2, zorder=2)
         left.text(
-            *places[i],
-            f"r{i + 1}",
-            ha="center",
-            va="center",
-            color="white" if i in chosen else "black",
-            fontsize=9,
+            *places[i], f"r{i + 1}", ha="center", va="center", color="white" if i in chosen else "black", fontsize=9
         )
         look = {"linewidth": 3 if i in chosen else 1, "markerfacecolor": face}
         right.plot(range(1, len(path) + 1), [i] * len(path), "o-", color=colour_of(i), **look)

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, hsv_to_rgb, to_hex
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -23,11 +22,7 @@ ACROSS, MOST = 25, 100  # nodes in one band of a schedule's picture, and in all 
 def frame(ax: Axes, nodes: Sequence[NodeId], slots: int, title: str = "") -> None:
     """Axes with a column for each node, and a row for each slot from the bottom up."""
     names = [literal(str(node)[:24]) for node in nodes]
-    turned = (
-        {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
-        if max(map(len, names), default=0) > 4
-        else {}
-    )
+    turned = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if max(map(len, names), default=0) > 4 else {}
     ax.set_xticks(range(len(nodes)), names, fontsize=9, **turned)  # type: ignore[arg-type]
     ax.set(xlim=(-0.5, max(len(nodes), 1) - 0.5), ylim=(0.5, slots + 0.5), xlabel="Node", ylabel="Slot")
     ax.yaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
@@ -46,14 +41,7 @@ def tree(ax: Axes, numerology: Numerology, instance: Instance | None = None) -> 
             ax.plot([x, end[0]], [pair.born, end[1]], color=BLUE if pair.children else GREEN, zorder=1)
         box = {"boxstyle": "round", "facecolor": "white"}
         if not pair.children:
-            ax.text(
-                *below[0],
-                text,
-                ha="center",
-                va="center",
-                fontsize=8,
-                bbox=box | {"edgecolor": GREEN, "ls": "--"},
-            )
+            ax.text(*below[0], text, ha="center", va="center", fontsize=8, bbox=box | {"edgecolor": GREEN, "ls": "--"})
         if instance is not None:
             new = StrategyTree(pair.source, pair.target, pair.born, pair.born, pair.children)
             text += f"\n{fidelity(instance, Numerology.from_tree(new)):.3f}"
@@ -70,13 +58,7 @@ def grid(ax: Axes, numerology: Numerology, slots: int | None = None) -> None:
     held = numerology.memory(slots).T
     edges = np.arange(held.shape[1] + 1) - 0.5, np.arange(len(held) + 1) + 0.5
     ax.pcolormesh(
-        *edges,
-        held,
-        cmap=ListedColormap(["white", YELLOW, SKY]),
-        vmin=0,
-        vmax=2,
-        edgecolors="0.8",
-        linewidth=0.5,
+        *edges, held, cmap=ListedColormap(["white", YELLOW, SKY]), vmin=0, vmax=2, edgecolors="0.8", linewidth=0.5
     )
     for t, k in zip(*held.nonzero()):
         ax.text(k, t + 1, str(held[t, k]), ha="center", va="center", fontsize=9)
@@ -111,9 +93,7 @@ def scan(numerology: Numerology) -> Figure:
     return canvas
 
 
-def packing(
-    ax: Axes, instance: Instance, plans: Sequence[Plan], nodes: Sequence[NodeId] | None = None
-) -> None:
+def packing(ax: Axes, instance: Instance, plans: Sequence[Plan], nodes: Sequence[NodeId] | None = None) -> None:
     """Draw plans packed into nodes and slots, as in Fig. 5.
 
     A node's column has a lane for each unit of memory, and a qubit is a bar in its request's colour. Grey is
@@ -142,15 +122,9 @@ def packing(
         units = memory[instance.index[node]]
         width = 0.88 / max(len(busy), min(units.max(), 2 * len(busy) + 12), 1)
         left = x - 0.44
-        boxes += [
-            (box(left, left + min(0.88, c * width), t + 1, t + 1), "0.92", "none")
-            for t, c in enumerate(units)
-        ]
-        boxes += [
-            (box(left + n * width, left + (n + 1) * width, s, e), colour_of(i), "white")
-            for n, s, e, i in bars
-        ]
-        boxes += [(box(left, x + 0.44, t + 1, t + 1), "none", "red") for t in np.flatnonzero(load > units)]
+        boxes += [(box(left, left + min(0.88, c * width), t + 1, t + 1), "0.92", "none") for t, c in enumerate(units)]
+        boxes += [(box(left + n * width, left + (n + 1) * width, s, e), colour_of(i), "white") for n, s, e, i in bars]
+        boxes += [(box(left, x + 0.44, t + 1, t + 1), "none", "red") for t in np.flatnonzero(load > units).tolist()]
     if boxes:
         corners, faces, edges = zip(*boxes)
         widths = [1.5 if edge == "red" else 0.4 for edge in edges]
@@ -158,15 +132,11 @@ def packing(
     frame(ax, nodes, instance.slots)
 
 
-def colour_of(request: int) -> tuple[float, ...] | str:
+def colour_of(request: int) -> str:
     """A request's colour. Neighbours in the list, which often share a path, get distant hues."""
     if request < len(PALETTE):
         return PALETTE[request]
-    return tuple(
-        matplotlib.colors.hsv_to_rgb(
-            [request * 0.382 % 1, [0.85, 0.5, 0.7][request % 3], [0.65, 0.9][request % 2]]
-        )
-    )
+    return to_hex(tuple(hsv_to_rgb([request * 0.382 % 1, [0.85, 0.5, 0.7][request % 3], [0.65, 0.9][request % 2]])))
 
 
 def packings(instance: Instance, titled: Mapping[str, Sequence[Plan]]) -> Figure:
@@ -192,11 +162,7 @@ def schedule_figure(instance: Instance, schedule: Schedule) -> Figure:
     key = [(plan.request, plan) for plan in schedule.accepted][:MOST]
     width = max(7.0, 0.52 * across + 1)
     columns = max(
-        1,
-        int(
-            width
-            / (1 + 0.07 * max((len(f"{m.path[0]}"[:16] + f"{m.path[-1]}"[:16]) for _, m in key), default=0))
-        ),
+        1, int(width / (1 + 0.07 * max((len(f"{m.path[0]}"[:16] + f"{m.path[-1]}"[:16]) for _, m in key), default=0)))
     )
     canvas, axes = figure(bands, 1, (width, 3 + (0.5 + 0.2 * len(key) / columns) / bands))
     for band, ax in enumerate(axes):
@@ -204,9 +170,7 @@ def schedule_figure(instance: Instance, schedule: Schedule) -> Figure:
         ax.set_xlim(-0.5, across - 0.5)
     part = f"; the {MOST} busiest of {len(uses)} nodes" * (len(uses) > MOST)
     served = f"{len(schedule.accepted)} of {len(instance.requests)} requests"
-    title = (
-        f"{schedule.algorithm}: {served}, expected fidelity sum {schedule.expected_fidelity_sum:.4g}{part}"
-    )
+    title = f"{schedule.algorithm}: {served}, expected fidelity sum {schedule.expected_fidelity_sum:.4g}{part}"
     canvas.suptitle(f"{literal(title)}\nEach bar is a qubit; grey is free memory", fontsize=11)
     _key(canvas, key, columns)
     return canvas
@@ -214,8 +178,7 @@ def schedule_figure(instance: Instance, schedule: Schedule) -> Figure:
 
 def _key(canvas: Figure, plans: Sequence[tuple[int, Plan]], columns: int) -> None:
     marks = [
-        Patch(color=colour_of(i), label=literal(f"{i}: {str(m.path[0])[:16]}–{str(m.path[-1])[:16]}"))
-        for i, m in plans
+        Patch(color=colour_of(i), label=literal(f"{i}: {str(m.path[0])[:16]}–{str(m.path[-1])[:16]}")) for i, m in plans
     ]
     if marks:
         canvas.legend(

@@ -28,9 +28,7 @@ def table(frame: pd.DataFrame, spec: str = "", title: str = "", folded: bool = F
     with pd.option_context("display.max_colwidth", None):
         body = f'<div style="overflow-x: auto">{cells.to_html(index=False, border=0, justify="left")}</div>'
         plain = cells.to_csv(index=False, sep="|", lineterminator="\n")
-    heading = (
-        f"<summary>{html.escape(title)}</summary>" if folded else f"<p>{html.escape(title)}</p>" * bool(title)
-    )
+    heading = f"<summary>{html.escape(title)}</summary>" if folded else f"<p>{html.escape(title)}</p>" * bool(title)
     _show(f"{title}\n{plain}".strip(), f"<details>{heading}{body}</details>" if folded else heading + body)
 
 

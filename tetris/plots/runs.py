@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -41,13 +42,13 @@ def fractional(stages: Stages) -> Figure:
 def runs(instance: Instance, titled: Mapping[str, Sequence[Event]]) -> Figure:
     """Traced runs on a chain, side by side: in each slot, a line between the ends of every attempt and pair."""
     canvas, axes = figure(1, len(titled), (3, 1.2 + 0.45 * instance.slots), sharey=True)
-    looks = {
+    looks: dict[str, dict[str, Any]] = {
         "attempt": {"color": "0.45", "linestyle": ":", "linewidth": 1.3},
         "pair": {"color": BLUE, "linewidth": 1.8, "marker": "o", "markersize": 3},
         "delivery": {"color": RED, "linewidth": 2.5, "marker": "*", "markersize": 9},
     }
     for ax, (title, events) in zip(axes, titled.items()):
-        lanes = {pair: 0 for pair in dict.fromkeys(event[:2] for event in events)}
+        lanes = dict.fromkeys((event[:2] for event in events), 0)
         tries: Counter[int] = Counter()
         for slot, chain in lanes:
             lanes[slot, chain] = tries[slot]
@@ -56,10 +57,10 @@ def runs(instance: Instance, titled: Mapping[str, Sequence[Event]]) -> Figure:
             ends = sorted(instance.index[node] for node in (event.source, event.target))
             nested = event.kind != "delivery" and ends[1] - ends[0] > 1
             height = event.slot + 0.9 * ((lanes[event[:2]] + 0.5 + 0.2 * nested) / tries[event.slot] - 0.5)
-            ax.plot([ends[0] + 0.08, ends[1] - 0.08], [height] * 2, **looks[event.kind])  # type: ignore[arg-type]
+            ax.plot([ends[0] + 0.08, ends[1] - 0.08], [height] * 2, **looks[event.kind])
         ax.hlines(np.arange(instance.slots) + 0.5, -0.5, len(instance.nodes), color="0.88", linewidth=0.6)
         frame(ax, [node.id for node in instance.nodes], instance.slots, title)
         ax.label_outer()
-    marks = [Line2D([], [], label=kind.capitalize(), **look) for kind, look in looks.items()]  # type: ignore[arg-type]
+    marks = [Line2D([], [], label=kind.capitalize(), **look) for kind, look in looks.items()]
     canvas.legend(handles=marks, loc="outside upper center", ncols=3, frameon=False)
     return canvas

@@ -60,19 +60,9 @@ def title_of(name: object) -> str:
 
 def style_of(name: str, position: int = 0) -> dict[str, Any]:
     """A curve's colour, marker and dashes. One of the user's own gets them from its name and position."""
-    own = (
-        ["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4],
-        "hpd<>8"[position % 6],
-        "-.",
-    )
+    own = (["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4], "hpd<>8"[position % 6], "-.")
     colour, marker, dashes = _CURVES[name][1:] if name in _CURVES else own
-    return {
-        "color": colour,
-        "marker": marker,
-        "linestyle": dashes,
-        "markersize": 5.5,
-        "markerfacecolor": "none",
-    }
+    return {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 5.5, "markerfacecolor": "none"}
 
 
 def literal(name: object) -> str:

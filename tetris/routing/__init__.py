@@ -18,11 +18,7 @@ METHODS = {
 
 
 def route(
-    instance: Instance,
-    method: str | Router = "greedy",
-    *,
-    paths: int | None = None,
-    budget_factor: float = 10,
+    instance: Instance, method: str | Router = "greedy", *, paths: int | None = None, budget_factor: float = 10
 ) -> Instance:
     """The same instance with new path sets. Requests with the same two ends share all their paths.
 

@@ -25,7 +25,8 @@ class Demand:
         for link in instance.links:
             prob = instance.link_prob(link.source, link.target)
             self.graph.add_edge(index[link.source], index[link.target], prob=prob, fidelity=link.fidelity)
-        self.budget = (instance.memory().max(axis=1) * budget_factor + 1e-9).astype(np.int64)
+        self.budget = (instance.memory().max(axis=1) * budget_factor + 1e-9).astype(np.int64).tolist()
+        self.neighbours = [list(near) for _, near in self.graph.adjacency()]
         self.ends = [(index[request.source], index[request.target]) for request in instance.requests]
         self.waiting: dict[Pair, int] = {}
         for ends in self.ends:
@@ -37,9 +38,13 @@ class Demand:
         """Whether the budget allows one more of this pair's paths at `node`."""
         return self.budget[node] >= (1 if node in pair else 2)
 
+    def fits(self, pair: Pair, route: Route) -> bool:
+        """Whether the budget allows the whole path."""
+        return all(self.has_room(node, pair) for node in route)
+
     def give(self, pair: Pair, route: Route) -> bool:
         """Hand a path to one of the pair's waiting requests, if there is one and the path fits."""
-        if not (self.waiting[pair] and all(self.has_room(node, pair) for node in route)):
+        if not (self.waiting[pair] and self.fits(pair, route)):
             return False
         for node in route:
             self.budget[node] -= 1 if node in pair else 2
@@ -61,12 +66,28 @@ class Demand:
                     self.give(pair, result[1])
                 heapq.heappush(heap, (result[0], n, pair))
 
-    def shortest(self, pair: Pair, weight: Callable[[int, int, dict], float | None]) -> Route | None:
-        """The pair's path of least weight, if it has one. A weight of None hides a link."""
-        try:
-            return tuple(nx.bidirectional_dijkstra(self.graph, *pair, weight=weight)[1])
-        except nx.NetworkXNoPath:
+    def fewest_hops(self, pair: Pair, on_budget: bool) -> Route | None:
+        """The pair's path of fewest hops, if it has one; `on_budget`, only through nodes with room.
+
+        Breadth first from both ends. networkx can skip nodes only through a view, which is several times slower.
+        """
+        budget, need = self.budget, 2 * on_budget
+        if on_budget and not self.fits(pair, pair):
             return None
+        trails: list[dict[int, Route]] = [{end: (end,)} for end in pair]
+        fronts = [[end] for end in pair]
+        while all(fronts):
+            side = len(fronts[1]) < len(fronts[0])
+            mine, theirs, reached = trails[side], trails[not side], []
+            for u in fronts[side]:
+                for v in self.neighbours[u]:
+                    if v in theirs:
+                        return theirs[v] + mine[u][::-1] if side else mine[u] + theirs[v][::-1]
+                    if v not in mine and budget[v] >= need:
+                        mine[v] = (*mine[u], v)
+                        reached.append(v)
+            fronts[side] = reached
+        return None
 
     def named(self, route: Route) -> Path:
         """A path by its nodes' ids."""
@@ -76,8 +97,6 @@ class Demand:
         """P(i) for each request. A connected pair that was left with none gets its fewest-hop path."""
         sets = {}
         for pair, routes in self.found.items():
-            sets[pair] = [
-                self.named(route) for route in routes or [self.shortest(pair, lambda *_: 1)] if route
-            ]
+            sets[pair] = list(map(self.named, routes or filter(None, [self.fewest_hops(pair, on_budget=False)])))
             sets[pair[::-1]] = [path[::-1] for path in sets[pair]]
         return [sets[ends] for ends in self.ends]

@@ -7,6 +7,7 @@ best path, then those that the LP uses most, then the next best.
 """
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -36,7 +37,7 @@ def fidelity(demand: Demand) -> None:
     pool = {pair: routes for pair in demand.waiting if (routes := _first_routes(demand, pair))}
     for turn in range(ROUNDS + 1):
         requests = [
-            Request(*demand.named(pair), tuple(map(demand.named, routes)))
+            Request(instance.nodes[pair[0]].id, instance.nodes[pair[1]].id, tuple(map(demand.named, routes)))
             for pair, routes in pool.items()
             for _ in range(demand.waiting[pair] // demand.paths)
         ]
@@ -60,33 +61,29 @@ def fidelity(demand: Demand) -> None:
 
 
 def _first_routes(demand: Demand, pair: Pair) -> list[Route]:
-    """The best paths by weight; and the best by fidelity and by hops alone, for when those are not acceptable."""
-
-    def hidden(u: int, v: int) -> bool:
-        return not (demand.has_room(u, pair) and demand.has_room(v, pair))
-
-    others = [
-        demand.shortest(pair, lambda u, v, link: None if hidden(u, v) else link["loss"]),
-        demand.shortest(pair, lambda u, v, link: None if hidden(u, v) else 1),
-    ]
-    if others[0] is None:
+    """The best paths by weight; and those of least loss and fewest hops, for when these are not acceptable."""
+    fewest = demand.fewest_hops(pair, on_budget=True)
+    if fewest is None:
         return []
-    best = nx.shortest_simple_paths(
-        demand.graph, *pair, lambda u, v, link: None if hidden(u, v) else link["weight"]
-    )
-    return _usable(demand, [*map(tuple, islice(best, demand.paths)), *others])
+    best = islice(_ranked(demand, pair, lambda u, v, link: link["weight"]), demand.paths)
+    return _usable(demand, [*best, next(_ranked(demand, pair, lambda u, v, link: link["loss"])), fewest])
 
 
 def _detours(demand: Demand, pair: Pair, toll: np.ndarray) -> list[Route]:
-    def tolled(charge: list[float]) -> Route | None:
-        return demand.shortest(pair, lambda u, v, link: link["weight"] + charge[u] + charge[v])
+    def tolled(charge: list[float]) -> Route:
+        return next(_ranked(demand, pair, lambda u, v, link: link["weight"] + charge[u] + charge[v]))
 
     return _usable(demand, [tolled((times * toll).tolist()) for times in TOLLS])
 
 
-def _usable(demand: Demand, routes: list[Route | None]) -> list[Route]:
-    return [
-        route
-        for route in dict.fromkeys(routes)
-        if route and fewest_slots(len(route) - 1) <= demand.instance.slots
-    ]
+def _ranked(demand: Demand, pair: Pair, weight: Callable[[int, int, dict], float]) -> Iterator[Route]:
+    """The pair's simple paths through nodes that have memory, lightest first (Yen's algorithm)."""
+
+    def visible(u: int, v: int, link: dict) -> float | None:
+        return weight(u, v, link) if demand.has_room(u, pair) and demand.has_room(v, pair) else None
+
+    return map(tuple, nx.shortest_simple_paths(demand.graph, *pair, visible))
+
+
+def _usable(demand: Demand, routes: list[Route]) -> list[Route]:
+    return [route for route in dict.fromkeys(routes) if fewest_slots(len(route) - 1) <= demand.instance.slots]

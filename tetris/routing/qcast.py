@@ -26,7 +26,7 @@ def qcast(demand: Demand) -> None:
     swap = np.array([node.swap_prob for node in demand.instance.nodes])
 
     def search(pair: Pair) -> tuple[float, Route] | None:
-        best, before = _search(*graph, swap, demand.budget, *pair)
+        best, before = _search(*graph, swap, np.array(demand.budget), *pair)
         route = [pair[1]]
         while best > 0 and route[-1] != pair[0]:
             route.append(int(before[route[-1]]))

@@ -36,7 +36,8 @@ def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
     graph.eliminate_zeros()
     graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
     need, tails = 1 / graph.data, np.arange(len(demand.budget)).repeat(np.diff(graph.indptr))
-    program, prices = Program(demand.budget), np.where(demand.budget > 0, 0.0, 1e30)
+    budget = np.array(demand.budget)
+    program, prices = Program(budget), np.where(budget > 0, 0.0, 1e30)
     known: dict[tuple[Pair, Route], float] = {}  # each path's flow for a unit of its variable
     unit, amounts = 0.0, np.zeros(0)
     while True:
@@ -58,6 +59,6 @@ def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
             break
         program.add(1e4 * np.array(values), columns)
         amounts, duals = program.solve()
-        prices = np.where(demand.budget > 0, duals / 1e4, 1e30)
+        prices = np.where(budget > 0, duals / 1e4, 1e30)
     used = [(amount * flow, *key) for amount, (key, flow) in zip(amounts, known.items()) if amount > 1e-7]
     return sorted(used, key=lambda path: -float(f"{path[0]:.9g}"))

@@ -91,9 +91,7 @@ def simulate(
     return Outcome(policy, runs, *means[:2], *errors[:2], means[2] / means[1] if means[1] else None)  # type: ignore
 
 
-def trace(
-    instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0
-) -> list[Event]:
+def trace(instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0) -> list[Event]:
     """All that happens in the first run of `simulate` with this seed, in order of slots."""
     run, qubits = _prepare(instance, policy, schedule, "single", None)
     events = np.zeros((qubits * instance.slots + 1, 6))
@@ -122,6 +120,7 @@ def _prepare(
     oldest = instance.slots if cutoff is None else min(integer("cutoff", cutoff), instance.slots)
     threshold = instance.fidelity_threshold - TOLERANCE if policy == "plan" else paths.threshold
     rules = Rules(paths.decay, threshold, swaps == "instant", oldest)
+    many: Any
     arguments: tuple[Any, ...]
     if policy == "plan":
         path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]
@@ -141,7 +140,7 @@ def _prepare(
     def run(runs: int, seed: int, events: np.ndarray) -> np.ndarray:
         rng, totals = np.random.default_rng(integer("seed", seed)), np.zeros((runs, 4))
         for batch in np.array_split(totals, -(-runs // 500)):  # Ctrl-C is heard between batches
-            many(*arguments, rules, Ledger(memory, memory.copy(), np.zeros(4), events), rng, batch)  # type: ignore
+            many(*arguments, rules, Ledger(memory, memory.copy(), np.zeros(4), events), rng, batch)
         return totals
 
     return run, blanks.shape[1] * adaptive.tries(len(instance.requests))
@@ -153,6 +152,6 @@ def _planned(instance: Instance, schedule: Schedule) -> tuple[Instance, np.ndarr
     check(instance, replace(total(schedule.algorithm, plans), routing=schedule.routing))
     rows = np.zeros((len(plans), 2 * max((len(m.path) for m in plans), default=2) - 1), np.int64)
     for row, m in zip(rows, plans):
-        row[0 : 2 * len(m.path) : 2][: len(m.path)] = m.deliver, *m.swap, m.deliver
+        row[: 2 * len(m.path) : 2] = m.deliver, *m.swap, m.deliver
         row[1 : 2 * len(m.entangle) : 2] = m.entangle
     return replace(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans]), rows

@@ -46,8 +46,7 @@ def adapt(
                 if path[c] >= 0:
                     hops, group = paths.hops[path[c]], paths.group[path[c]]
                     held = min(
-                        ledger.free[chains[c, 0]["node"], slot - 1],
-                        ledger.free[chains[c, hops]["node"], slot - 1],
+                        ledger.free[chains[c, 0]["node"], slot - 1], ledger.free[chains[c, hops]["node"], slot - 1]
                     )
                     if waiting[group] and held > 0 and deliver(chains, c, hops, slot, rules, ledger):
                         waiting[group] -= 1
@@ -59,14 +58,7 @@ def adapt(
                 if path[c] >= 0 and not (
                     waiting[paths.group[path[c]]]
                     and _replan(
-                        chains[c],
-                        paths.hops[path[c]],
-                        slots - slot,
-                        rules,
-                        table,
-                        choice,
-                        outlook[c],
-                        units[c],
+                        chains[c], paths.hops[path[c]], slots - slot, rules, table, choice, outlook[c], units[c]
                     )
                     and (c < offers or _holds_pair(chains[c]))
                 ):
@@ -113,9 +105,7 @@ def _replan(
     the `units` of memory, summed over slots, that it should need at each node. False if no plan is acceptable.
     """
     horizon, root, least = min(left, hops), -1, np.inf
-    for span in range(
-        1, hops + 1
-    ):  # table: the loss after t slots and one more, and -ln Pr of the links to make
+    for span in range(1, hops + 1):  # table: the loss after t slots and one more, and -ln Pr of the links to make
         for i in range(hops + 1 - span):
             j = i + span
             for t in range(horizon + 1):
@@ -144,13 +134,7 @@ def _replan(
 
 @kernel
 def _give_orders(
-    chain: np.ndarray,
-    hops: int,
-    root: int,
-    has_time: bool,
-    choice: np.ndarray,
-    outlook: np.ndarray,
-    units: np.ndarray,
+    chain: np.ndarray, hops: int, root: int, has_time: bool, choice: np.ndarray, outlook: np.ndarray, units: np.ndarray
 ) -> None:
     """Read this slot's part of the plan off `choice`."""
     kept = np.zeros(hops, np.bool_)
@@ -172,11 +156,7 @@ def _give_orders(
         else:
             prob = max(chain[i]["link_prob"], 1e-300)
             first = has_time and prob < UNLIKELY
-            chance, retried, stay = (
-                chance * prob,
-                retried * (prob if first else 1),
-                1 + (1 / prob if first else 1),
-            )
+            chance, retried, stay = (chance * prob, retried * (prob if first else 1), 1 + (1 / prob if first else 1))
             chain[i]["order"] |= ATTEMPT if t == 1 or first else SPARE
         units[i] += stay
         units[j] += stay

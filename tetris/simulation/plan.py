@@ -24,9 +24,7 @@ def follow(
                 chains[c, k]["reach"], slot = 0, min(slot, rows[c, 2 * k + 1])
             while alive and slot < rows[c, 0]:
                 for k in range(length):
-                    chains[c, k]["order"] = ATTEMPT * (rows[c, 2 * k + 1] == slot) + SWAP * (
-                        rows[c, 2 * k] == slot
-                    )
+                    chains[c, k]["order"] = ATTEMPT * (rows[c, 2 * k + 1] == slot) + SWAP * (rows[c, 2 * k] == slot)
                 if len(ledger.events):
                     record(chains, c, length, slot, ledger)
                 alive = advance(chains, c, length, slot, rules, ledger, rng)

@@ -142,15 +142,7 @@ def record(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) -> 
         cell = chains[c, k]
         if cell["reach"] or cell["order"] & ATTEMPT:
             far = chains[c, max(cell["reach"], k + 1)]["node"]
-            _log(
-                ledger,
-                slot,
-                c,
-                int(cell["reach"] > 0),
-                cell["node"],
-                far,
-                cell["loss"] if cell["reach"] else np.nan,
-            )
+            _log(ledger, slot, c, int(cell["reach"] > 0), cell["node"], far, cell["loss"] if cell["reach"] else np.nan)
 
 
 @kernel

@@ -1,0 +1,22 @@
+title: TETRIS, reproduced
+author: the tetris-companion maintainers
+copyright: "2026"
+only_build_toc_files: true
+execute:
+  execute_notebooks: "off"
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: literal
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: true
+    myst_heading_anchors: 3
+    napoleon_use_rtype: false
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code

@@ -1,0 +1,34 @@
+"""Settings for every test, and the tolerance for notebook cells that rest on HiGHS."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.support import same_within_tolerance
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if hasattr(item, "compare_outputs") or isinstance(item, pytest.DoctestItem):
+            item.add_marker(pytest.mark.slow)
+        if hasattr(item, "compare_outputs") and "solver" in item.cell.metadata.get("tags", ()):
+            item.compare_outputs = _tolerant(item.compare_outputs)
+
+
+def _tolerant(exactly):
+    def texts(outputs):
+        plain = (v for output in outputs for k, v in output.get("data", {}).items() if k.endswith("text/plain"))
+        return "\n".join([*plain, *(output.get("text", "") for output in outputs)])
+
+    return lambda new, stored: same_within_tolerance(texts(new), texts(stored)) or exactly(new, stored)
+
+
+@pytest.fixture
+def own_cache(tmp_path, monkeypatch):
+    """An empty cache, as the default of this test and of the processes that it starts."""
+    monkeypatch.setenv("TETRIS_CACHE", os.fspath(tmp_path / "cache"))
+    return tmp_path / "cache"

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import tetris
+from tests.support import cost, enumerate_plans, random_instance
+from tetris.algorithms.flto import rounds
+
+
+def offers(instance, taken):
+    """For each open path, the indices of the plans that could be each of its two candidates."""
+    memory = tetris.remaining_memory(instance, taken)
+    prices = 1 / np.maximum(memory, 1)
+    for i, request in enumerate(instance.requests):
+        for path in request.paths if i not in {plan.request for plan in taken} else ():
+            plans = [(f, cost(held, prices)) for _, f, held in enumerate_plans(instance, path, memory)]
+            for key in (lambda plan: -plan[0], lambda plan: plan[1]) if plans else ():
+                least = min(map(key, plans))
+                tied = [plan for plan in plans if key(plan) <= least + 1e-11]
+                yield [instance.path_prob(path) * f / c * (f >= instance.fidelity_threshold) for f, c in tied]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_each_round_follows_eq22(seed):
+    instance = random_instance(seed, requests=7)
+    plans, index = rounds(instance)
+    for n in range(len(plans) + 1):
+        open_offers = list(offers(instance, plans[:n]))
+        won = index[n] if n < len(plans) else 0
+        assert won >= max(map(min, open_offers), default=0) * (1 - 1e-9)  # however ties fall
+        assert n == len(plans) or any(won == approx(value) for tied in open_offers for value in tied)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_plain_greedy_takes_the_greatest_worth(seed):
+    instance = random_instance(seed)
+    paths = [path for request in instance.requests for path in request.paths]
+    worths = [
+        instance.path_prob(p) * f
+        for p in paths
+        for _, f, _ in enumerate_plans(instance, p)
+        if f >= instance.fidelity_threshold
+    ]
+    assert rounds(instance, plain=True)[1][:1].tolist() == approx(sorted(worths)[-1:])

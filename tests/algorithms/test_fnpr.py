@@ -1,0 +1,94 @@
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.optimize import linprog
+
+import tetris
+from tests.support import best_value, enumerate_plans, family, random_instance
+from tetris.algorithms.fnpr import stages
+from tetris.algorithms.options import Options
+from tetris.examples import crowded_chain
+from tetris.experiments.guarantees import guarantees
+
+
+def explicit_lp(instance):
+    """The optimum of (8), (7b), (7c) and (9), with every numerology written out."""
+    memory, values, columns = instance.memory(), [], []
+    for i, request in enumerate(instance.requests):
+        for path in request.paths:
+            for _, _, held in enumerate_plans(instance, path):
+                grid = np.zeros(memory.shape)
+                for (v, slot), units in held.items():
+                    grid[v, slot - 1] = units
+                columns.append([*grid.flat, *np.eye(len(instance.requests))[i]])
+                values.append(-instance.path_prob(path))
+    capacity = [*memory.flat, *[1] * len(instance.requests)]
+    return -linprog(values, np.transpose(columns), capacity).fun if values else 0
+
+
+@pytest.mark.parametrize("omega", [0.05, 0.3, 0.9])
+@pytest.mark.parametrize("seed", range(10))
+def test_packing_is_within_its_guarantee(seed, omega):
+    instance = replace(random_instance(seed, requests=7), fidelity_threshold=0)
+    load, shares, value = np.zeros((5, 5)), Counter(), 0
+    for plan, share in stages(instance, Options(omega=omega)).fractional():
+        load[list(plan.path)] += share * plan.memory(5)
+        shares[plan.request] += share
+        value += share * plan.prob
+    assert (load <= instance.memory() + 1e-9).all() and max(shares.values(), default=0) <= 1 + 1e-9
+    optimum = explicit_lp(instance)
+    assert (1 - omega) ** 2 * optimum <= value <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_ub_is_above_the_explicit_lp(seed):
+    instance = random_instance(seed)
+    assert tetris.upper_bounds(instance).expected_fidelity_sum >= best_value(instance) * (1 - 1e-12)
+    relaxed = replace(instance, fidelity_threshold=0)
+    assert 1 - 1e-9 <= (tetris.upper_bounds(relaxed).expected_accepted + 1e-12) / (explicit_lp(relaxed) + 1e-12) < 1.25
+
+
+def test_rounding_follows_the_shares():
+    instance, draws = crowded_chain(slots=5), 1500
+    instance = replace(instance, requests=[*instance.requests, instance.requests[1]])
+    shares, counts = dict(stages(instance, Options()).fractional()), Counter()
+    for seed in range(draws):
+        result = stages(instance, Options(seed=seed))
+        counts.update(result.plans(result.rounded))
+    assert set(counts) <= set(shares) and len(shares) > 20
+    for plan, share in shares.items():
+        assert counts[plan] == approx(draws * share, abs=4 * math.sqrt(draws * share * (1 - share)) + 1)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_repairs_follow_the_text(seed):
+    instance = random_instance(seed, requests=14, slots=6)
+    result = stages(instance, Options(seed=seed))
+    plans = [plan for plan in result.plans(result.rounded) if plan.fidelity >= instance.fidelity_threshold]
+    for v, t in np.ndindex(5, 6):
+        while tetris.remaining_memory(instance, plans)[v, t] < 0:
+            users = [m for m in plans if v in m.path and m.memory(6)[m.path.index(v), t]]
+            plans.remove(min(users, key=lambda m: round(m.prob * m.fidelity, 10)))
+    assert plans == result.plans(result.trimmed)
+    for plan, _ in sorted(result.fractional(), key=lambda column: -column[1]):
+        is_new = plan.request not in {m.request for m in plans} and plan.fidelity >= instance.fidelity_threshold
+        if is_new and tetris.remaining_memory(instance, [*plans, plan]).min() >= 0:
+            plans.append(plan)
+    assert set(plans) == set(result.plans(result.filled))
+
+
+def test_lemma3_and_theorem3():
+    measured = guarantees("simulator", trials=5, seed=0, omega=0.3)
+    assert (measured.overload <= measured.lemma_3).all() and (measured.share >= measured.theorem_3).all()
+    assert (measured.share <= 1).all() and measured.overload.max() > 1
+
+
+@pytest.mark.parametrize("omega", [0.2, 0.6])
+def test_lemma4_bounds_the_columns(omega):
+    instance = family("default")[0][0]
+    steps = 50 * math.ceil(math.log(100 * 13 + 50, 1 + omega) / omega)  # each raises one request's price
+    assert 0 < len(stages(instance, Options(omega=omega)).packing.path) <= steps

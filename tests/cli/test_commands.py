@@ -1,0 +1,109 @@
+import json
+import sys
+
+import pytest
+
+import tetris
+from tests.support import DATA, SCHEDULERS, python
+from tetris.cli import main
+from tetris.cli.arguments import SETUP_OPTIONS
+from tetris.experiments.setups import PARAMETERS
+
+SAMPLE = str(DATA / "version-1" / "instance.json")
+
+
+@pytest.fixture
+def run(capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    def run(*words, status=0):
+        assert main(list(words)) == status
+        return capfd.readouterr()
+
+    return run
+
+
+def test_generate_solve_check(run, tmp_path):
+    (tmp_path / "i.json").write_text(
+        run("generate", "--setup", "text", "--seed", "3", "--requests", "20", "--slot-ms", "1.5").out
+    )
+    assert tetris.load_instance("i.json") == tetris.generate("text", 3, requests=20, slot_ms=1.5)
+    (tmp_path / "s.json").write_text(
+        run("solve", "i.json", "--algorithm", "fnpr", "--omega", ".9", "--seed", "4", "--json").out
+    )
+    assert tetris.load_schedule("s.json") == tetris.solve(tetris.load_instance("i.json"), "fnpr", omega=0.9, seed=4)
+    assert run("check", "i.json", "s.json").out.startswith("valid")
+    assert "request " in run("check", SAMPLE, "s.json", status=1).err
+    assert "format: expected 'tetris-schedule'" in run("check", "i.json", "i.json", status=2).err
+
+
+def test_solve_is_readable_and_plots(run, tmp_path):
+    out = run("solve", SAMPLE, "--plot", "plan.png").out
+    assert "2 of 3 requests" in out and "unserved: 1 no path" in out and "7 > Zürich" in out
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_compare_and_simulate(run):
+    result = json.loads(run("compare", SAMPLE, "--json", "--routing", "reps").out)
+    assert list(result["schedules"]) == SCHEDULERS and {s["routing"] for s in result["schedules"].values()} == {"reps"}
+    assert (
+        result["accepted_bound"]
+        > result["upper_bound"]
+        >= result["schedules"]["certified"]["expected_fidelity_sum"] - 1e-12
+    )
+    assert [row.split()[0] for row in run("compare", SAMPLE).out.splitlines()] == ["algorithm", *SCHEDULERS, "ub"]
+    outcome = json.loads(
+        run("simulate", SAMPLE, "--schedule", str(DATA / "version-1/schedule.json"), "--runs", "4000", "--json").out
+    )
+    assert (outcome["policy"], outcome["runs"]) == ("plan", 4000)
+    assert outcome["delivered"] == pytest.approx(0.9**7, abs=4 * outcome["delivered_error"])
+
+
+def test_a_users_functions_by_name(run, tmp_path):
+    code = "import tetris\ndef go(i):\n    print('noise')\n    return tetris.solve(i)\ndef way(i):\n    return tetris.route(i)"
+    (tmp_path / "chatty.py").write_text(code)
+    result = json.loads(run("solve", SAMPLE, "--algorithm", "chatty:go", "--routing", "chatty:way", "--json").out)
+    assert (result["algorithm"], result["routing"], len(result["accepted"])) == ("chatty:go", "chatty:way", 2)
+
+
+def test_a_file_never_makes_code_run(run, tmp_path):
+    (tmp_path / "planted.py").write_text("open('ran', 'w')\ndef go(i): pass")
+    schedule = json.loads((DATA / "version-1" / "schedule.json").read_text()) | dict.fromkeys(
+        ["algorithm", "routing"], "planted:go"
+    )
+    (tmp_path / "s.json").write_text(json.dumps(schedule))
+    run("check", SAMPLE, "s.json")
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize(
+    "words, message",
+    [
+        (["solve", "absent.json"], "absent.json: cannot be read"),
+        (["solve", SAMPLE, "--algorithm", "flot"], "'flot' is not known; did you mean 'flto'"),
+        (["solve", SAMPLE, "--algorithm", "absent:go"], "cannot be loaded"),
+        (["solve", SAMPLE, "--omega", "nan"], "omega: expected a number"),
+        (["solve", SAMPLE, "--plot", "plan.doc"], "'.doc' is not known"),
+        (["solve", SAMPLE, "--plot", "absent/plan.png"], "cannot be written"),
+        (["simulate", SAMPLE, "--runs", "0"], "runs: expected"),
+        (["generate", "--requests", "-3"], "requests: expected"),
+        (["generate", "--sed", "1"], "unrecognized arguments: --sed"),
+        ([], "COMMAND"),
+    ],
+)
+def test_bad_arguments(run, words, message):
+    out, err = run(*words, status=2)
+    assert out == "" and message in err.splitlines()[-1]
+
+
+def test_every_parameter_has_an_option():
+    assert {name.replace("-", "_") for name in SETUP_OPTIONS} | {"requests"} == set(PARAMETERS)
+
+
+@pytest.mark.slow
+def test_stdin_and_a_console_without_unicode():
+    with open(SAMPLE) as stream:
+        result = python("-m", "tetris", "solve", "-", stdin=stream, env={"PYTHONIOENCODING": "ascii"}, check=True)
+    assert r"Z\xfcrich" in result.stdout

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+from pytest import approx
+from scipy import stats
+
+from tetris.experiments import claims
+from tetris.experiments.statistics import margin, mean
+from tetris.plots.findings import duel, leads, nearness, trend
+
+
+def test_the_mean_has_students_interval():
+    sample = [1.0, 4.0, 2.5, 3.0]
+    assert (mean(sample).low, mean(sample).high) == approx(tuple(stats.ttest_1samp(sample, 0).confidence_interval()))
+    assert (f"{mean(sample)}", f"{mean([2])}", f"{mean([0.5, 0.5]):.0%}") == ("2.62 ± 1.99", "2.00", "50 ± 0%")
+
+
+def test_the_margins_interval_covers_the_truth():
+    rng = np.random.default_rng(0)
+    samples = rng.gamma(8, size=(2000, 50))
+    estimates = [margin(ours, ours * rng.uniform(0.3, 0.7, 50)) for ours in samples]
+    assert np.mean([e.low <= 0.5 <= e.high for e in estimates]) == approx(0.95, abs=0.02)
+
+
+def test_verdicts():
+    def of(*passed):
+        return claims.verdict([claims.Test("", "", "", each) for each in passed])
+
+    assert [of(True, True), of(True, False), of(False)] == ["holds", "holds in part", "does not hold"]
+
+
+def test_sentences_follow_the_table_or_drop_out():
+    worth = {("flto", 1): 4, ("flto", 2): 2, ("fnpr", 1): 3, ("fnpr", 2): 3, ("asap", 1): 1, ("asap", 2): 1}
+    rows = [(x, trial, name, value, value) for (name, x), value in worth.items() for trial in range(3)]
+    table = pd.DataFrame(rows, columns=["slots", "trial", "algorithm", "expected_fidelity_sum", "expected_accepted"])
+    assert "FLTO's fidelity sum falls from 4 to 2" in trend(table, "slots")
+    assert duel(table, "slots").endswith("FLTO leads at 1; FNPR leads at 2.")
+    assert leads(table, "slots") == "FLTO's margin is 50 ± 0% to 75 ± 0% over ASAP."
+    assert "no clear change" in trend(table[table.trial == 0], "slots")
+    assert nearness(table, "slots") == trend(table[table.slots == 1], "slots") == ""
+    assert (
+        leads(table.assign(expected_fidelity_sum=0.0), "slots") == duel(table[table.algorithm == "flto"], "slots") == ""
+    )

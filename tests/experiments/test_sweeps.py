@@ -1,0 +1,254 @@
+import importlib
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from functools import partial
+
+import pandas as pd
+import psutil
+import pytest
+from pandas.testing import assert_frame_equal
+
+import tetris
+from tests.support import python
+from tetris.experiments import fingerprint, workers
+
+pytestmark = pytest.mark.usefixtures("own_cache")
+SMALL = {"grid": {"requests": [5, 12]}, "algorithms": ["flto", "fnpr", "asap", "ub"], "trials": 4, "nodes": 30}
+SLOW_MODULE = """
+import time, tetris
+
+def slow(instance):
+    time.sleep(0.1)
+    return tetris.solve(instance)
+"""
+SLOW_SWEEP = "import tetris; print(tetris.sweep({}, ['slowly:slow'], trials=60, nodes=20, workers=2).to_csv())"
+
+
+def same(one, other):
+    assert_frame_equal(one, other, check_exact=True)
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """How many results have been computed in this process since the last look."""
+    counts, run = [], workers.run
+    monkeypatch.setattr(workers, "run", lambda trial: counts.append(len(trial.algorithms)) or run(trial))
+    return lambda: sum(counts.pop() for _ in range(len(counts)))
+
+
+@pytest.fixture
+def slowly(tmp_path, monkeypatch):
+    """The table of a slow scheduler of the user's, which lies in the working folder."""
+    (tmp_path / "slowly.py").write_text(SLOW_MODULE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield tetris.sweep({}, {"slowly:slow": "flto"}, trials=60, nodes=20, workers=1, cache=False)
+    sys.modules.pop("slowly", None)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def kept(cache):
+    return sum(len(file.read_text().split()) // 4 for file in cache.glob("[!.]*"))
+
+
+def test_the_table_is_tidy_and_matches_solve():
+    table = tetris.sweep(**SMALL, workers=1, slots=9)
+    assert (
+        list(table) == ["requests", "trial", "algorithm", "expected_fidelity_sum", "expected_accepted"]
+        and len(table) == 32
+    )
+    row = table.query("requests == 12 and trial == 3 and algorithm == 'flto'").iloc[0]
+    assert (
+        row.expected_fidelity_sum
+        == tetris.solve(tetris.generate(trial=3, requests=12, nodes=30, slots=9)).expected_fidelity_sum
+    )
+
+
+@pytest.mark.slow
+def test_one_worker_or_two():
+    same(tetris.sweep(**SMALL, workers=1, cache=False), tetris.sweep(**SMALL, workers=2, cache=False))
+
+
+@pytest.mark.slow
+def test_any_hash_seed_and_a_generic_cpu():
+    sweep = "tetris.sweep({'routing': ['greedy', 'qcast', 'fidelity']}, trials=3, workers=1, cache=False)"
+    code = f"import tetris; print({sweep}.to_csv(float_format='%.17g'))"
+    here = python("-c", code, env={"PYTHONHASHSEED": "1"}, check=True).stdout
+    assert python("-c", code, env={"PYTHONHASHSEED": "2", "NUMBA_CPU_NAME": "generic"}, check=True).stdout == here
+
+
+def test_only_what_is_new_is_computed(computed, own_cache, monkeypatch):
+    sweep = partial(tetris.sweep, **SMALL, workers=1)
+    first = sweep()
+    assert computed() == 32
+    same(sweep(), first)
+    assert computed() == 0
+    for change, count in [({"trials": 5}, 8), ({"start": "any"}, 8), ({"seed": 1}, 32), ({"cache": False}, 32)]:
+        sweep(**change)
+        assert computed() == count
+    sweep(grid={"slot_ms": [2, 1]}, requests=5)  # shares one point
+    assert computed() == 16
+    monkeypatch.setitem(fingerprint.SOURCES, "physics.py", b"edited")
+    fingerprint.library.cache_clear()
+    try:
+        sweep()
+    finally:
+        fingerprint.library.cache_clear()
+    assert computed() == 32 and (own_cache / ".gitignore").read_text() == "*\n"
+
+
+def test_a_damaged_entry_is_computed_again(computed, own_cache):
+    first = tetris.sweep(**SMALL, workers=1)
+    altered, cut, noise, swapped = sorted(own_cache.glob("[!.]*"))[:4]
+    swapped.write_bytes(altered.read_bytes())
+    altered.write_text(altered.read_text().replace("\n2 ", "\n2 9"))
+    cut.write_bytes(cut.read_bytes()[:-9])
+    noise.write_bytes(bytes(range(256)))
+    computed()
+    same(tetris.sweep(**SMALL, workers=1), first)
+    assert computed() == 1 + 1 + 4 + 4
+    same(tetris.sweep(**SMALL, workers=1), first)
+    assert computed() == 0
+
+
+def test_a_cache_that_cannot_be_written_loses_nothing(tmp_path, caplog):
+    (tmp_path / "file").touch()
+    assert len(tetris.sweep(**SMALL, workers=1, cache=tmp_path / "file" / "cache")) == 32
+    assert caplog.text.count("not cached") == 1
+
+
+@pytest.mark.slow
+def test_an_edit_to_a_users_code_is_never_served_stale(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "mine.py").write_text(
+        "import tetris, choice\ndef go(instance):\n    return tetris.solve(instance, choice.name())"
+    )
+    for name in ["asap", "flto"]:
+        (tmp_path / "choice.py").write_text(f"def name():\n    return {name!r}")
+        importlib.invalidate_caches()
+        importlib.reload(importlib.import_module("choice"))
+        ours, theirs = (tetris.sweep({}, {"it": a}, trials=6, nodes=30, workers=2) for a in ("mine:go", name))
+        same(ours, theirs)
+
+
+def test_a_fingerprint_covers_what_a_function_refers_to():
+    def of(source, **names):
+        exec(source, scope := {"__name__": "__main__", **names})
+        return fingerprint.Fingerprint(scope["f"]).value
+
+    variants = [
+        lambda n: of(f"def f(i): return {n}"),
+        lambda n: of(f"def f(i, k={n}): return k"),
+        lambda n: of("def f(i): return [K for _ in i]", K={"a": [n]}),
+        lambda n: of(f"def g(): return {n}\ndef f(i): return g() + f(i)"),
+        lambda n: of(f"f = (lambda k: lambda i: k)({n})"),
+        lambda n: of(f"import functools\n@functools.cache\ndef g(): return {n}\ndef f(i): return g()"),
+        lambda n: of(f"class C:\n def __call__(self, i): return self.k\nf = C()\nf.k = {n}"),
+        lambda n: of(
+            f"import dataclasses\n@dataclasses.dataclass\nclass C:\n k: int\n def go(s, i): return s.k\nf = C({n}).go"
+        ),
+        lambda n: of("def f(i): return K", K=pd.Series([n]).to_numpy()),
+        lambda n: fingerprint.Fingerprint(partial(tetris.solve, algorithm="fnpr", seed=n)).value,
+    ]
+    for variant in variants:
+        assert None is not variant(1) == variant(1) != variant(2)
+    assert of("def f(i): return K", K=threading.Lock()) is None
+
+
+def test_a_trial_that_raises_is_named_and_loses_no_other(computed):
+    unlucky = tetris.generate(trial=2, nodes=30, requests=12, seed=7).requests
+
+    def fragile(instance):
+        return 1 / 0 if instance.requests == unlucky else {}
+
+    sweep = partial(tetris.sweep, **SMALL | {"algorithms": [fragile, "flto"]}, seed=7, workers=1)
+    for count in (16, 1):
+        with pytest.raises(
+            tetris.TrialError, match=r"(?s)fragile at .*requests=12, seed=7, trial=2.*ZeroDivision"
+        ) as caught:
+            sweep()
+        assert len(caught.value.table) == 15 and computed() == count
+
+
+@pytest.mark.parametrize(
+    "bad", [{"grid": {"slot": [1]}}, {"grid": {"slots": 5}}, {"algorithms": ["best"]}, {"trials": 0}, {"requests": 3}]
+)
+def test_bad_arguments_are_refused_before_any_work(bad, computed):
+    with pytest.raises(tetris.InputError):
+        tetris.sweep(**SMALL | bad, workers=1)
+    assert computed() == 0
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.parametrize("how", ["kill", "ctrl-c"])
+def test_an_interrupted_sweep_leaves_no_worker_and_resumes(how, slowly, own_cache):
+    start = partial(subprocess.Popen, [sys.executable, "-c", SLOW_SWEEP], stdout=subprocess.PIPE, text=True)
+    heard = partial(signal.signal, signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    with start(start_new_session=True, stderr=subprocess.DEVNULL, preexec_fn=heard) as first:
+        wait_until(lambda: kept(own_cache) >= 10)
+        children = psutil.Process(first.pid).children(recursive=True)
+        first.kill() if how == "kill" else os.killpg(first.pid, signal.SIGINT)
+    assert len(children) >= 2 and 10 <= kept(own_cache) < 60
+
+    def gone(child):
+        try:
+            return child.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(lambda: all(map(gone, children)))
+    with start() as one, start() as other:  # and two sweeps share the cache
+        assert one.stdout.read() == other.stdout.read() == slowly.to_csv() + "\n"
+
+
+@pytest.mark.slow
+def test_on_a_cluster_that_loses_a_worker(slowly, own_cache, tmp_path_factory):
+    distributed = pytest.importorskip("distributed")
+    place = tmp_path_factory.mktemp("cluster")  # the workers cannot see the user's module
+
+    def start(*words):
+        words = [
+            sys.executable,
+            "-m",
+            "dask",
+            *words,
+            "--scheduler-file",
+            "at.json",
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+        ]
+        return subprocess.Popen([*words, "--dashboard-address", "127.0.0.1:0"], cwd=place, stderr=subprocess.DEVNULL)
+
+    processes = [start("scheduler", "--port", "0")]
+    try:
+        wait_until((place / "at.json").exists)
+        processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(scheduler_file=str(place / "at.json")) as client:
+            client.wait_for_workers(2, timeout=120)
+            address, at_kill = client.scheduler.address, []
+
+        def kill_one():
+            wait_until(lambda: kept(own_cache) >= 10)
+            processes[1].kill()
+            at_kill.append(kept(own_cache))
+
+        threading.Thread(target=kill_one).start()
+        same(tetris.sweep({}, ["slowly:slow"], trials=60, nodes=20, cluster=address), slowly)
+        assert at_kill[0] < 60 and processes[1].poll() is not None
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

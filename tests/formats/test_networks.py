@@ -1,0 +1,159 @@
+import json
+
+import networkx as nx
+import pytest
+from pytest import approx
+
+import tetris
+from tests.support import ROOT
+
+CLEAN = "source,target,length_km,fidelity\nZürich,Bern,95.5,0.9\nBern,Genève,130,0.85\n"
+SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "crlf": CLEAN.replace("\n", "\r\n").encode(),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ",").encode(),
+    "quoted decimal commas": CLEAN.replace("95.5", '"95,5"').encode(),
+    "title": ("sep=,\nSwiss links, 2024\n\n" + CLEAN.replace("\nBern", "\n,,,\n\nBern")).encode(),
+    "order and case": "Fidelity , To,FROM,Length (km),\n90%, Bern ,Zu\u0308rich,95.5 km,\n.85,Genève,Bern,130,\n".encode(),
+}
+UNTIDY = """graph [
+  node [ id 0 label "Trenton" Latitude 0.0 Longitude 0 ]  node [ id 1 label "Trenton" Latitude 0 Longitude 1.0 memory 3 ]
+  node [ id 2 label "Zürich &amp; co" Latitude 0 Longitude 1 ]  node [ id 3 label "Lost" ]  node [ id 4 label "Alone" ]
+  edge [ source 0 target 1 prob 1e-5 ]  edge [ source 1 target 0 ]  edge [ source 2 target 2 ]
+  edge [ source 1 target 2 ]  edge [ source 2 target 3 ]
+]"""
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="network"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def zoo():
+    if not (folder := ROOT.parent / "shared" / "topologies").is_dir():
+        pytest.skip("the Internet Topology Zoo's files are not beside this checkout")
+    return folder
+
+
+@pytest.mark.parametrize(
+    "name, nodes, links, km",
+    [
+        *[(f"Surfnet.{ending}", 50, 68, 2147) for ending in ("graphml", "gml")],
+        *[(f"Arnes.{ending}", 34, 46, 1387) for ending in ("graphml", "gml")],
+        ("Iris.gml", 51, 64, 3418),
+        ("KentmanApr2007.gml", 23, 23, 401),
+        ("Shentel.graphml", 28, 35, 756),
+        ("Interoute.graphml", 110, 146, 24695),
+        ("Ai3.graphml", 10, 9, 0),
+    ],
+)
+def test_the_zoo(zoo, name, nodes, links, km):
+    instance = tetris.generate(network=zoo / name, default_length_km=0)
+    assert (len(instance.nodes), len(instance.links)) == (nodes, links)
+    assert sum(link.length_km for link in instance.links) == approx(km, abs=0.5)
+    tetris.check(instance, tetris.solve(instance))
+
+
+def test_an_untidy_file(saved, caplog):
+    with pytest.raises(tetris.InputError, match="'Zürich & co' - 'Lost' .*--default-length-km"):
+        tetris.read_network(saved(UNTIDY))
+    instance = tetris.generate(network=saved(UNTIDY), default_length_km=5, memory=7, memory_spread=0, swap_prob=0.5)
+    assert [(n.id, n.memory) for n in instance.nodes][:3] == [
+        ("Trenton (0)", 7),
+        ("Trenton (1)", 3),
+        ("Zürich & co", 7),
+    ]
+    assert [link.length_km for link in instance.links] == approx([40030.2 / 360, 0, 5], abs=1e-3)
+    assert [link.prob for link in instance.links][:2] == [1e-5, 1]
+    (summary,) = caplog.messages
+    assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
+
+
+def test_every_format_gives_the_same_instance(saved):
+    graph = nx.MultiGraph([("Zürich", "Bern", {"dist": 99.0}), ("Bern", "Zürich", {"dist": 95.5, "fidelity": 0.9})])
+    graph.add_edge("Bern", "Genève", dist=130.0, fidelity=0.85)
+    texts = ["\n".join(nx.generate_graphml(graph)), "\n".join(nx.generate_gml(graph))]
+    texts += [json.dumps(nx.node_link_data(graph, edges=key)) for key in ("edges", "links")]
+    texts.append(json.dumps(json.loads(texts[-1], parse_float=str)))
+    declared = '<?xml version="1.0" encoding="ISO-8859-1"?>' + texts[0].replace("&#252;", "ü")
+    expected = tetris.generate(network=saved(CLEAN))
+    for network in [*texts, declared.encode("latin-1"), *SAVED.values()]:
+        assert tetris.generate(network=saved(network)) == expected, network
+    assert tetris.generate(network=graph) == tetris.generate(network=tetris.read_network(graph)) == expected
+    assert tetris.generate(network=saved(CLEAN.encode("cp1252")), encoding="cp1252") == expected
+    assert graph.size() == 3
+
+
+def test_topohub(saved):
+    data = pytest.importorskip("topohub").get("sndlib/polska")
+    graph = tetris.read_network(saved(json.dumps(data)))
+    assert graph["Gdansk"]["Warsaw"]["length_km"] == 273.93
+    for edge in data["edges"]:
+        del edge["dist"]
+    assert tetris.read_network(saved(json.dumps(data))).size("length_km") == approx(graph.size("length_km"), rel=0.01)
+
+
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</graph></graphml>'
+REFUSED = {
+    "line 2: .* not UTF-8 .*--encoding": CLEAN.encode("cp1252"),
+    "line 2: length_km: '1,234' can be read two ways": "source;target;km\na;b;1,234\n",
+    "line 3: length_km: '1.234' can be read two ways": "source;target;km\na;b;2,5\nb;c;1.234\n",
+    "line 2: .* more cells than the header": "source,target,km\na,b,30,5\n",
+    "line 2: length_km: expected a number, got 'far'": "source,target,km\na,b,far\n",
+    "line 2: link 'a' - 'b': fidelity: .* got 98": "source,target,km,fidelity\na,b,1,98\n",
+    "line 3: .* has no target": "source,target,km\na,b,1\nTotal,,1\n",
+    "all mean length_km": "source,target,length,dist\na,b,1,2\n",
+    "never closed": 'source,target,km\n"a,b,1\nb,c,2\n',
+    "no CSV header": "a,b,30\n",
+    "spreadsheet": b"PK\x03\x04....",
+    "XML entities are not expanded": '<!DOCTYPE g [<!ENTITY a "aaaa">]>' + GRAPHML.format('<node id="&a;"/>'),
+    "levels of nesting": GRAPHML.format("<a>" * 99),
+    "levels of nesting: 100": "graph [ " + "a [ " * 99,
+    "nodes: 50,001 is above the limit": "graph [\n" + "node [ id 1 ]\n" * 50_001 + "]",
+    "node id 'a' is missing or used twice": GRAPHML.format('<node id="a"/><node id="a"/>'),
+    "unknown node 'b'": GRAPHML.format('<node id="a"/><edge source="a" target="b"/>'),
+    "not valid XML": GRAPHML[:-3],
+    "not valid GML": "graph [ node [ id 0 ",
+    "lat: .* got 95": "graph [ node [ id 0 lat 95 lon 0 ] ]",
+    r"edges\[0\].target: missing": '{"nodes": [{"id": 1}], "edges": [{"source": 1}]}',
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_what_is_ambiguous_or_broken_is_refused_with_its_cause(message, saved):
+    with pytest.raises(tetris.InputError, match=f"network: .*{message}"):
+        tetris.read_network(saved(REFUSED[message]))
+
+
+def test_requests_by_name_label_or_id(saved):
+    def ends(requests):
+        requests = saved(requests, "requests") if isinstance(requests, str) else requests
+        instance = tetris.generate(network=saved(UNTIDY), requests=requests, default_length_km=5)
+        return [(request.source, request.target) for request in instance.requests]
+
+    expected = [("Trenton (0)", "Lost")] * 2
+    assert (
+        ends("Demand\nTo;From;Count\nLost;0;2\n")
+        == ends("0,3\n\nTrenton (0), Lost\n")
+        == ends([(0, "Lost")] * 2)
+        == expected
+    )
+    for text, message in [
+        ("from,to\nTrenton,Lost", "line 2: source: 'Trenton' could be any"),
+        ("0,3\n0,9", "line 2: target: '9' is not"),
+    ]:
+        with pytest.raises(tetris.InputError, match=message):
+            ends(text)
+
+
+def test_a_sweep_sees_a_change_in_its_network(saved, own_cache):
+    far, near = (
+        tetris.sweep({}, ["flto"], 2, network=saved(text), workers=1) for text in (CLEAN, CLEAN.replace("130", "1"))
+    )
+    assert (near.expected_accepted > far.expected_accepted).all()

@@ -1,0 +1,88 @@
+"""The project's own files agree with each other."""
+
+import ast
+import json
+import re
+import subprocess
+import tomllib
+from pkgutil import resolve_name
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import tetris
+from tests.support import ROOT, python
+from tetris.experiments.claims import DECADES, GRIDS
+from tetris.formats.documents import instance_from_dict, schedule_from_dict
+from tetris.limits import LIMITS
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def cells(name):
+    return json.loads(read(f"notebooks/{name}.ipynb"))["cells"]
+
+
+def test_the_pins_and_the_conda_file_agree_with_pyproject():
+    project = tomllib.loads(read("pyproject.toml"))["project"]
+    pins = [Requirement(row) for row in read("requirements.txt").splitlines()]
+    versions = {pin.name: str(pin.specifier)[2:] for pin in pins if not pin.marker or pin.marker.evaluate()}
+    for needed in map(Requirement, sum(project["optional-dependencies"].values(), project["dependencies"])):
+        assert versions[needed.name] in needed.specifier
+    conda_python, _, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
+    assert conda_python.replace("python", ">") == project["requires-python"]
+    assert pip == {"pip": ["-r requirements.txt", "-e ."]}
+
+
+def test_the_workflow_follows_its_schema():
+    result = python(
+        "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", ROOT / ".github/workflows/book.yml"
+    )
+    assert result.returncode == 0, result.stdout
+    assert "bash .ci/run" in read(".github/workflows/book.yml")
+    assert "python3 run.py test" in read(".ci/run") and "python3 run.py test" in read("README.md")
+
+
+def test_the_table_of_equations_names_real_functions_and_tests():
+    rows = re.findall(r"\| `(.+?)` \| `(.+?)` `(.+?)` \|", read("book/equations.md"))
+    assert len(rows) > 20
+    for function, file, test in rows:
+        assert callable(resolve_name(f"tetris.{function}"))
+        assert f"def {test}(" in next((ROOT / "tests").rglob(file)).read_text(encoding="utf-8")
+
+
+def test_every_public_name_is_documented():
+    documented = set(re.findall(r":: tetris\.([\w.]+)", read("book/api.md")))
+    assert {*tetris.__all__, *(f"plots.{name}" for name in tetris.plots.__all__)} <= documented
+
+
+def test_the_formats_page_is_true():
+    page = read("book/formats.md")
+    instance, schedule = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.S))
+    tetris.check(instance_from_dict(instance), schedule_from_dict(schedule))
+    assert all(f"| {name} | {most:,} |" in page for name, most in LIMITS.items())
+
+
+def test_the_scoreboard_tests_the_figures_grids():
+    defaults = {}
+    for name in ["fig08", "fig09", "fig10", "fig11"]:
+        exec("".join(next(c for c in cells(name) if "parameters" in c["metadata"].get("tags", ()))["source"]), defaults)
+    assert {name: defaults[name] for name in GRIDS} == GRIDS and defaults["decades"] == DECADES
+
+
+@pytest.mark.parametrize("name", ["margins", "chance", "performance"])
+def test_the_readme_quotes_the_notebooks(name):
+    outputs = [output.get("data", {}) for cell in cells(name) for output in cell.get("outputs", ())]
+    glued = [
+        ast.literal_eval("".join(text)) for data in outputs for key, text in data.items() if "papermill.record" in key
+    ]
+    assert glued and all(f"**{value}**" in " ".join(read("README.md").split()) for value in glued)
+
+
+def test_no_file_names_this_checkout():
+    if not (ROOT / ".git").exists():
+        pytest.skip("not a git checkout")
+    assert subprocess.run(["git", "grep", "-IlF", f"{ROOT}/"], cwd=ROOT, capture_output=True, text=True).stdout == ""

@@ -1,0 +1,100 @@
+import shutil
+
+import nbformat
+import pytest
+
+from tests.support import ROOT, python, same_within_tolerance
+from tetris import InputError
+from tools import figure
+from tools.execute import NOTEBOOKS, execute, pictures
+
+FIGURES = sorted(file.stem for file in NOTEBOOKS.glob("fig*.ipynb"))
+ODD = {  # one trial, one point, algorithms that the sentences do not expect, and results that are all zero
+    "fig07": "slots=2 slot_ms=3 nodes=2 link_fidelity=1",
+    "fig08": "requests=0 routing=fidelity algorithms=certified,tetris:solve",
+    "fig09": "swap_prob=0 entangle_ms=5,0.2 slot_ms=1e-1 algorithms=ub",
+    "fig10": "slots=1 memory=0,1 min_fidelity=0.98 fidelity_threshold=1 algorithms=asap,flto requests=5",
+    "fig11": "link_prob=0 decades=0,1e-3 algorithms=fnpr,linear,adaptive",
+    "fig12": "kappa=1 links=1,1,1,1",
+    "fig13": "nodes=2",
+}
+
+
+def test_parameters_are_read_as_people_type_them():
+    words = [
+        "requests=10",
+        "routing=greedy,reps",
+        "algorithms=[flto, mine:go]",
+        "link_prob=1e-3",
+        "workers=none",
+        "setup=text",
+    ]
+    assert figure.parameters_for(figure.find("8"), words) == {
+        "requests": [10],
+        "routing": ["greedy", "reps"],
+        "algorithms": ["flto", "mine:go"],
+        "settings": {"link_prob": 0.001},
+        "workers": None,
+        "setup": "text",
+    }
+    with pytest.raises(InputError, match="did you mean 'trials'"):
+        figure.parameters_for(figure.find("fig08"), ["trails=3"])
+
+
+def test_the_tolerance_for_solver_cells():
+    stored = "reps|50|7.59 ± 0.92|margin 25 ± 9% holds"
+    assert same_within_tolerance("reps|50|7.65 ± 0.95|margin 26 ± 8% holds", stored)
+    for old, new in [("7.59", "7.79"), ("50", "51"), ("25", "28"), ("holds", "fails"), ("0.92", "1.20")]:
+        assert not same_within_tolerance(stored.replace(old, new), stored)
+
+
+def test_every_code_cell_is_checked_by_nbval():
+    for file in NOTEBOOKS.glob("*.ipynb"):
+        code = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
+        assert all(cell.execution_count and "nbval" not in f"{cell.metadata}{cell.source}".lower() for cell in code)
+        assert "parameters" in code[0].metadata.tags
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("odd", [False, True])
+@pytest.mark.parametrize("name", FIGURES)
+def test_figures_run_with_other_parameters(name, odd, tmp_path, own_cache):
+    source = figure.find(name)
+    words = ["trials=1", *ODD[name].split()] if odd else ["trials=2", "setup=text"]
+    words += ["workers=1"] * ("workers" in source.read_text(encoding="utf-8"))
+    execute(source, result := tmp_path / source.name, figure.parameters_for(source, words), tmp_path)
+    outputs = [output for cell in nbformat.read(result, 4).cells for output in cell.get("outputs", ())]
+    assert len(pictures(result)) == len(pictures(source))
+    assert [output.text for output in outputs if output.output_type == "stream"] == []
+    assert not [output for output in outputs if "nan" in output.data["text/plain"].split()]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["model", "flto"])
+def test_executing_twice_gives_the_same_bytes(name, tmp_path):
+    execute(NOTEBOOKS / f"{name}.ipynb", tmp_path / "once.ipynb")
+    execute(tmp_path / "once.ipynb", tmp_path / "twice.ipynb")
+    assert (tmp_path / "once.ipynb").read_bytes() == (tmp_path / "twice.ipynb").read_bytes()
+
+
+@pytest.mark.slow
+def test_nbval_sees_a_change_in_the_library(tmp_path):
+    """Even in a cell that is compared within a tolerance, and with the old results in the cache."""
+    shutil.copytree(ROOT / "tetris", tmp_path / "tetris")
+    (tmp_path / "tests").mkdir()
+    for name in ["conftest.py", "pyproject.toml", "tests/support.py"]:
+        shutil.copy(ROOT / name, tmp_path / name)
+    notebook = tmp_path / "small.ipynb"
+    parameters = {"trials": 3, "requests": [30], "routing": ["greedy"], "algorithms": ["nesting"], "workers": 1}
+    execute(
+        NOTEBOOKS / "fig08.ipynb", notebook, parameters | {"settings": {"cache": str(tmp_path / "cache")}}, tmp_path
+    )
+
+    def nbval():
+        return python("-m", "pytest", "-q", notebook, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+
+    assert nbval().returncode == 0
+    file = tmp_path / "tetris" / "algorithms" / "baselines.py"
+    file.write_text(file.read_text().replace("(k & -k).bit_length()", "k"))
+    changed = nbval()
+    assert changed.returncode == 1 and "Cell outputs differ" in changed.stdout
