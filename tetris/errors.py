@@ -47,7 +47,8 @@ def number(field: str, value: object, low: float = 0, high: float = math.inf, ab
     if real and low <= value <= high and abs(value) < 1e300 and not (above and value == low):  # type: ignore
         return float(value)  # type: ignore
     span = f"{'(' if above else '['}{low:g}, {high:g}{']' if high < math.inf else ')'}"
-    raise InputError(f"{field}: expected a number in {span}, got {shown(value)}")
+    wanted = f"a number in {span}" if low > -math.inf else "a finite number"
+    raise InputError(f"{field}: expected {wanted}, got {shown(value)}")
 
 
 def integer(field: str, value: object, low: float = 0, high: float = math.inf) -> int:

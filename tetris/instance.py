@@ -164,6 +164,8 @@ class Instance:
             self._links[ends] = self._links[link.target, link.source] = link
 
     def _check_requests(self) -> None:
+        paths = {path for request in self.requests for path in request.paths or ()}
+        limit("hops^3 x slots over all paths", sum((len(path) - 1) ** 3 for path in paths) * self.slots)
         seen: set[Path] = set()
         for i, request in enumerate(self.requests):
             self._check_ends("requests", i, request)
@@ -172,7 +174,6 @@ class Instance:
                     with within(f"requests[{i}].paths[{p}]: "):
                         self.check_path(path)
                     seen.add(path)
-        limit("hops^3 x slots over all paths", sum((len(path) - 1) ** 3 for path in seen) * self.slots)
 
     def _check_ends(self, name: str, i: int, pair: Link | Request) -> None:
         for end, node in [("source", pair.source), ("target", pair.target)]:

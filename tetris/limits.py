@@ -4,7 +4,7 @@ from .errors import InputError
 
 LIMITS = {
     "bytes in a file": 32_000_000,
-    "values in a file": 2_000_000,
+    "values in a file": 1_000_000,
     "levels of nesting": 32,
     "nodes": 50_000,
     "links": 200_000,

@@ -53,7 +53,7 @@ def test_ub_is_above_the_explicit_lp(seed):
 
 
 def test_rounding_follows_the_shares():
-    instance, draws = crowded_chain(slots=5), 1500
+    instance, draws = crowded_chain(), 1500
     instance = replace(instance, requests=[*instance.requests, instance.requests[1]])
     shares, counts = dict(stages(instance, Options()).fractional()), Counter()
     for seed in range(draws):

@@ -46,7 +46,7 @@ def slowly(tmp_path, monkeypatch):
     (tmp_path / "slowly.py").write_text(SLOW_MODULE)
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    yield tetris.sweep({}, {"slowly:slow": "flto"}, trials=60, nodes=20, workers=1, cache=False)
+    yield tetris.sweep({}, {"slowly:slow": tetris.solve}, trials=60, nodes=20, workers=1, cache=False)
     sys.modules.pop("slowly", None)
 
 
@@ -138,7 +138,10 @@ def test_an_edit_to_a_users_code_is_never_served_stale(tmp_path, monkeypatch):
         (tmp_path / "choice.py").write_text(f"def name():\n    return {name!r}")
         importlib.invalidate_caches()
         importlib.reload(importlib.import_module("choice"))
-        ours, theirs = (tetris.sweep({}, {"it": a}, trials=6, nodes=30, workers=2) for a in ("mine:go", name))
+        ours, theirs = (
+            tetris.sweep({}, {"it": a}, trials=6, nodes=30, workers=2)
+            for a in ("mine:go", partial(tetris.solve, algorithm=name))
+        )
         same(ours, theirs)
 
 

@@ -71,7 +71,7 @@ BAD = {
     "the file is empty": "\n",
     "slots: 1,000,000,000 is above the limit of 1,000": edited("slots", 10**9),
     "levels of nesting: 5,000 is above the limit of 32": "[" * 5000,
-    "values in a file: 2,000,001 is above the limit": "[" + "0," * 2_000_001 + "0]",
+    "values in a file: 1,000,001 is above the limit": "[" + "0," * 1_000_001 + "0]",
     "hops in a path: 299 is above the limit of 256": edited("requests.0.paths", [["a"] * 300]),
     "bytes in a file: more than the limit": " " * (LIMITS["bytes in a file"] + 1),
 }

@@ -75,6 +75,13 @@ def test_an_untidy_file(saved, caplog):
     assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
 
 
+def test_likely_slips_are_pointed_out(saved, caplog):
+    tetris.read_network(saved("from,to,km,fidelty,fidelity\nBern,Chur,1,,0.9\nBERN,Chur,1,,\n"))
+    assert all(
+        part in caplog.text for part in ["['fidelty']", "[['Bern', 'BERN']]", "fidelity is left to the setup: 1"]
+    )
+
+
 def test_every_format_gives_the_same_instance(saved):
     graph = nx.MultiGraph([("Zürich", "Bern", {"dist": 99.0}), ("Bern", "Zürich", {"dist": 95.5, "fidelity": 0.9})])
     graph.add_edge("Bern", "Genève", dist=130.0, fidelity=0.85)
@@ -111,6 +118,7 @@ REFUSED = {
     "all mean length_km": "source,target,length,dist\na,b,1,2\n",
     "never closed": 'source,target,km\n"a,b,1\nb,c,2\n',
     "no CSV header": "a,b,30\n",
+    "line 2: a NUL character": CLEAN.replace("Bern", "Be\0rn", 1),
     "spreadsheet": b"PK\x03\x04....",
     "XML entities are not expanded": '<!DOCTYPE g [<!ENTITY a "aaaa">]>' + GRAPHML.format('<node id="&a;"/>'),
     "levels of nesting": GRAPHML.format("<a>" * 99),

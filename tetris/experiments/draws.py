@@ -5,6 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import pdist
 
 from ..instance import NodeId
 from ..limits import limit
@@ -26,7 +27,10 @@ def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
     def onward(u: int) -> np.ndarray:
         return np.sqrt((x[u + 1 :] - x[u]) ** 2 + (y[u + 1 :] - y[u]) ** 2)
 
-    reach = alpha * max(onward(u).max() for u in range(nodes - 1)) / stretch
+    # The two farthest nodes are both far from the centre, by the triangle inequality.
+    out = np.hypot(x - 75 * stretch, y - 150 * stretch)
+    far = out >= np.hypot(x - x[out.argmax()], y - y[out.argmax()]).max() - out.max() - 1e-6
+    reach = alpha * pdist(np.column_stack([x, y])[far]).max() / stretch
     links = []
     for u in range(nodes - 1):
         km = onward(u)

@@ -51,12 +51,14 @@ def read_text(file: File, encoding: str | None = None) -> str:
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is an archive or a spreadsheet's own format; unpack it, or save it as CSV")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked is None and b"\0" in data[:200]:
+    if marked is None and data[:200].count(0) > len(data[:200]) // 8:
         marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     if marked is None and (declared := _DECLARED.match(data)):
         name = declared[1].decode()
         marked = None if name.lower().startswith("utf") else name
     text = _decode(data, marked, encoding).lstrip("\ufeff").rstrip("\x1a")
+    if (at := text.find("\0")) >= 0:
+        raise InputError(f"line {len(text[: at + 1].splitlines())}: a NUL character; this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")

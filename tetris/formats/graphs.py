@@ -85,6 +85,7 @@ def _graphml(text: str) -> Listing:
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is decoded already
     counts: Counter[str] = Counter()
     ids: list[str | None] = []
+    ends: set[str | None] = set()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         counts[tag] += 1
@@ -94,7 +95,9 @@ def _graphml(text: str) -> Listing:
             ids.append(attributes.get("id"))
             limit("nodes", counts[tag])
         elif tag == "edge":
+            ends.update((attributes.get("source"), attributes.get("target")))
             limit("links", counts[tag])
+            limit("nodes", len(ends))
 
     def end(tag: str) -> None:
         counts["open tags"] -= 1

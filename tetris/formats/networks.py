@@ -4,6 +4,7 @@ import logging
 import math
 import numbers
 import re
+import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -67,12 +68,27 @@ def read_network(
         graph = nx.Graph()
         _add_links(graph, listing, _add_nodes(graph, listing, by_label=not is_graph))
         _add_lengths(graph, listing, default_length_km, needs_lengths)
+        listing.notes += _doubts(graph)
     if listing.notes or not is_graph:
         km = sum(length for *_, length in graph.edges(data="length_km", default=0))
         parts = nx.number_connected_components(graph)
         notes = [f"{len(graph)} nodes, {graph.size()} links, {km:.0f} km", *listing.notes]
         log.warning("%s%s", place, "; ".join(notes + [f"{parts} components"] * (parts > 1)))
     return graph
+
+
+def _doubts(graph: nx.Graph) -> list[str]:
+    """Notes on what may be a slip in the file: names that nearly agree, and values that only some items have."""
+    spellings: dict[str, list[NodeId]] = {}
+    for node in graph:
+        spellings.setdefault(unicodedata.normalize("NFKC", str(node)).casefold().strip(" ."), []).append(node)
+    twins = [names for names in spellings.values() if names[1:]]
+    notes = [f"similar names, kept as different nodes: {shown(twins)}"] * bool(twins)
+    for kind, items, keys in [("nodes", graph.nodes, ["memory", "swap_prob"]), ("links", graph.edges, ["fidelity"])]:
+        for key in keys:
+            if 0 < (lacking := sum(key not in given for given in items.values())) < len(items):
+                notes.append(f"{kind} whose {key} is left to the setup: {lacking}")
+    return notes
 
 
 def _known(given: dict[Any, Any], fields: dict[str, list[str]]) -> dict[str, Any]:

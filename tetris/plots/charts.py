@@ -84,7 +84,8 @@ def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
 
 
 def _with_legend(canvas: Figure, ax: Axes) -> Figure:
-    marks, labels = ax.get_legend_handles_labels()
+    marks: list[Any] = ax.containers  # named one by one, or a name that starts with "_" would be left out
+    labels = [mark.get_label() for mark in marks]
     canvas.legend(marks, labels, loc="outside upper center", ncols=min(len(labels), 6), frameon=False)
     return canvas
 

@@ -56,7 +56,7 @@ def fidelity(demand: Demand) -> None:
     for group, (pair, routes) in enumerate(pool.items()):
         own = paths.group == group
         value, share = (worth[own] / max(worth[own].max(), 1e-300)).round(9), use[own].round(9)
-        order = sorted(range(len(routes)), key=lambda n: (value[n] < 1, -share[n], -value[n]))
+        order = sorted(range(len(routes)), key=lambda n: (n != value.argmax(), -share[n], -value[n]))
         demand.found[pair] = [routes[n] for n in order[: demand.paths] if value[n] > 0]
 
 
