@@ -7,8 +7,20 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   config:
+    # The whole list, to leave out sphinx_thebe, which declares its constants twice on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_togglebutton
+    html_context: {default_mode: light}
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: literal
