@@ -22,7 +22,7 @@ from .schedule import Plan, Schedule, check, make_schedule
 
 if TYPE_CHECKING:
     from .algorithms.single import best_fidelity, least_cost, worst_fidelity
-    from .experiments.setups import generate
+    from .experiments.instances import generate
     from .experiments.sweeps import sweep
     from .formats.networks import read_network
     from .hardness import from_independent_set
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
 _LATER = {
     ".algorithms.single": ["best_fidelity", "least_cost", "worst_fidelity"],
-    ".experiments.setups": ["generate"],
+    ".experiments.instances": ["generate"],
     ".experiments.sweeps": ["sweep"],
     ".formats.networks": ["read_network"],
     ".hardness": ["from_independent_set"],

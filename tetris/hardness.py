@@ -31,8 +31,8 @@ def from_independent_set(graph: nx.Graph) -> Instance:
     links, requests = [], []
     for i in simple:
         path = [f"r{i + 1}.{k + 1}" for k in range(2**depth + 1)]
-        for k, j in enumerate(sorted(simple[i]), start=1):
-            path[k] = f"C{min(i, j) + 1}-{max(i, j) + 1}"
+        for j in simple[i]:
+            path[j + (j < i)] = f"C{min(i, j) + 1}-{max(i, j) + 1}"
         nodes |= {name: Node(name, 1 if name in (path[0], path[-1]) else 2, 1.0) for name in path}
         links += [Link(u, v, 1.0, 1.0) for u, v in nx.utils.pairwise(path)]
         requests.append(Request(path[0], path[-1], (tuple(path),)))

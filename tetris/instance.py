@@ -109,7 +109,8 @@ class Instance:
     """One TETRIS problem, checked when it is made. `dataclasses.replace` gives a changed copy.
 
     `slots` is the paper's ``|T|``, `slot_ms` its τ and `fidelity_threshold` its F̂. `entangle_ms` (𝔗) and
-    `loss_per_km` (λ) matter only to links without `prob`. `index` maps a node's id to its position in
+    `loss_per_km` (λ) matter only to links without `prob`, and `generate` gives every link one.
+    `index` maps a node's id to its position in
     `nodes`, which is its row in every array of nodes by slots.
     """
 

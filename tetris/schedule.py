@@ -124,6 +124,8 @@ def check(instance: Instance, schedule: Schedule) -> None:
     ScheduleError
         At the first breach, naming the request, or the node and slot.
     """
+    if not (isinstance(instance, Instance) and isinstance(schedule, Schedule)):
+        raise InputError(f"expected an Instance and a Schedule, got {shown(instance)} and {shown(schedule)}")
     held: Counter[tuple[NodeId, int]] = Counter()
     served = set()
     values, probs = [], []

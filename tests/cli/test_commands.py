@@ -62,7 +62,7 @@ def test_compare_and_simulate(run):
 
 
 def test_a_users_functions_by_name(run, tmp_path):
-    code = "import tetris\ndef go(i):\n    print('noise')\n    return tetris.solve(i)\ndef way(i):\n    return tetris.route(i)"
+    code = "from tetris import solve, route as way\ndef go(i):\n    print('noise')\n    return solve(i)"
     (tmp_path / "chatty.py").write_text(code)
     result = json.loads(run("solve", SAMPLE, "--algorithm", "chatty:go", "--routing", "chatty:way", "--json").out)
     assert (result["algorithm"], result["routing"], len(result["accepted"])) == ("chatty:go", "chatty:way", 2)

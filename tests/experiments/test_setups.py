@@ -9,7 +9,7 @@ from scipy import stats
 
 import tetris
 from tetris.experiments.draws import HOPS, repeated_pairs
-from tetris.experiments.setups import topology
+from tetris.experiments.instances import topology
 
 
 def test_waxman_matches_networkx():

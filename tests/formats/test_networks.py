@@ -15,10 +15,13 @@ SAVED = {
     "semicolons": CLEAN.replace(",", ";").replace(".", ",").encode(),
     "quoted decimal commas": CLEAN.replace("95.5", '"95,5"').encode(),
     "title": ("sep=,\nSwiss links, 2024\n\n" + CLEAN.replace("\nBern", "\n,,,\n\nBern")).encode(),
-    "order and case": "Fidelity , To,FROM,Length (km),\n90%, Bern ,Zu\u0308rich,95.5 km,\n.85,Genève,Bern,130,\n".encode(),
+    "order and case": (
+        "Fidelity , To,FROM,Length (km),\n90%, Bern ,Zu\u0308rich,95.5 km,\n.85,Genève,Bern,130,\n"
+    ).encode(),
 }
 UNTIDY = """graph [
-  node [ id 0 label "Trenton" Latitude 0.0 Longitude 0 ]  node [ id 1 label "Trenton" Latitude 0 Longitude 1.0 memory 3 ]
+  node [ id 0 label "Trenton" Latitude 0.0 Longitude 0 ]
+  node [ id 1 label "Trenton" Latitude 0 Longitude 1.0 memory 3 ]
   node [ id 2 label "Zürich &amp; co" Latitude 0 Longitude 1 ]  node [ id 3 label "Lost" ]  node [ id 4 label "Alone" ]
   edge [ source 0 target 1 prob 1e-5 ]  edge [ source 1 target 0 ]  edge [ source 2 target 2 ]
   edge [ source 1 target 2 ]  edge [ source 2 target 3 ]
@@ -71,7 +74,8 @@ def test_an_untidy_file(saved, caplog):
     ]
     assert [link.length_km for link in instance.links] == approx([40030.2 / 360, 0, 5], abs=1e-3)
     assert [link.prob for link in instance.links][:2] == [1e-5, 1]
-    (summary,) = caplog.messages
+    summary, overridden = caplog.messages
+    assert overridden.startswith("memory, memory_spread: no effect")
     assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
 
 
@@ -165,3 +169,26 @@ def test_a_sweep_sees_a_change_in_its_network(saved, own_cache):
         tetris.sweep({}, ["flto"], 2, network=saved(text), workers=1) for text in (CLEAN, CLEAN.replace("130", "1"))
     )
     assert (near.expected_accepted > far.expected_accepted).all()
+
+
+def test_a_requests_file_keeps_to_one_naming(saved, caplog):
+    nodes = " ".join(f'node [ id {n} label "{n + 1}" ]' for n in range(3))
+    network = saved(f"graph [ {nodes} edge [ source 0 target 1 km 1 ] edge [ source 1 target 2 km 1 ] ]")
+    for text, path, doubtful in [("0,2", "123", False), ("1,3", "123", False), ("1,2", "12", True)]:
+        assert tetris.generate(network=network, requests=saved(text, "requests")).requests[0].paths == (tuple(path),)
+        assert ("also fit" in caplog.text) == doubtful
+    with pytest.raises(tetris.InputError, match="line 2: source: '1' could be any of"):
+        tetris.generate(network=network, requests=saved("0,3\n1,3", "requests"))
+
+
+def test_what_has_no_effect_is_pointed_out(saved, caplog):
+    graph = nx.Graph([("a", "b", {"km": 1, "fidelty": 0.6, "colour": "red", "prob": 0.5})])
+    tetris.sweep({"link_prob": [0.1, 0.9]}, ["flto"], 2, network=graph, memory=3, workers=1, cache=False)
+    assert [message.rpartition("; ")[2] for message in caplog.messages] == [
+        "attributes not read: 'fidelty'",
+        "link_prob: no effect where the network states its own",
+    ]
+    tetris.read_network(saved("\n".join(nx.generate_graphml(graph))))
+    assert caplog.messages[-1].endswith("attributes not read: 'colour', 'fidelty'")
+    tetris.generate(slot_ms=0.1, nodes=5)
+    assert "shorter than one attempt" in caplog.messages[-1]

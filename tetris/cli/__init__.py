@@ -20,7 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given = vars(parser().parse_args(arguments))
         with contextlib.redirect_stdout(sys.stderr):  # what a user's function prints must not reach the result
             output = COMMANDS[given.pop("command")](**given)
-        sys.stderr.write(notes.stream.getvalue())
+        if noted := notes.stream.getvalue().splitlines():
+            print("; ".join(noted), file=sys.stderr)
         encoding = sys.stdout.encoding or "utf-8"
         print(output.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except (InputError, ScheduleError, SolverError) as error:

@@ -16,7 +16,7 @@ SETUP_OPTIONS = {
     "entangle-ms": "time of one attempt to entangle (0.25)",
     "loss-per-km": "the fibre's loss constant (0.045)",
     "attempts": "attempts in a slot, in place of slot-ms / entangle-ms",
-    "link-prob": "one probability for every link, in place of Eq. 3",
+    "link-prob": "one probability in place of Eq. 3, for every link that states none",
     "min-fidelity": "least link fidelity (0.7)",
     "max-fidelity": "greatest link fidelity (0.98)",
     "fidelity-law": "half-normal, or uniform (text)",

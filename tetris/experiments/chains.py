@@ -9,7 +9,8 @@ from ..errors import integer
 from ..examples import COMPLETE, EXAMPLE_PATH, SKEWED, chain
 from ..numerology import fidelity
 from ..physics import Decoherence
-from .setups import link_fidelities, setup_named, stream
+from .instances import link_fidelities
+from .setups import setup_named, stream
 
 
 def random_links(setup: str, count: int, trials: int, seed: int) -> list[list[float]]:

@@ -156,7 +156,7 @@ CLAIMS: dict[str, Callable[[Results], Iterator[Test]]] = {
     "2. More of any resource helps; slower entangling and a higher threshold hurt": _trends,
     "3. A longer slot lowers both metrics": _longer_slots,
     "4. FNPR wins at short slots, few slots and good links; FLTO at long and many": _each_has_merits,
-    "5. The lead is 18 to 75% at low link probabilities, and holds at all": _low_probabilities,
+    "5. The lead is 18 to 75% at low link probabilities, and there is a lead at every probability": _low_probabilities,
     "6. FNPR is near the optimum, and Fmax/Fmin tends to 1": _near_optimum,
     "7. Section I's example, and Appendix A's account of it": _example,
     "8. Planning beats swapping as soon as possible with retries": _planning,

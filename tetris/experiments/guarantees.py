@@ -9,7 +9,7 @@ from ..algorithms.options import Options
 from ..algorithms.single import best_fidelity, worst_fidelity
 from ..errors import integer
 from ..numerology import fidelity, remaining_memory
-from .setups import generate
+from .instances import generate
 
 
 def guarantees(setup: str, trials: int, seed: int, omega: float) -> pd.DataFrame:

@@ -15,8 +15,6 @@ from tqdm import tqdm
 
 from ..algorithms.options import Options
 from ..errors import InputError, TrialError, integer, one_of, shown
-from ..formats.networks import read_network
-from ..formats.requests import read_requests
 from ..instance import as_tuple
 from ..plugins import name_of, own_function
 from ..routing import METHODS
@@ -25,6 +23,7 @@ from ..solver import Scheduler
 from . import workers as pool
 from .cache import Cache, Result
 from .fingerprint import Fingerprint, digest, library
+from .instances import own_network, with_requests
 from .setups import PARAMETERS, setup_named
 from .trials import CURVES, Trial
 
@@ -177,25 +176,23 @@ class _Keys:
         self._networks: dict[str, nx.Graph] = {}
 
     def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any], str | None]:
-        """A point's keywords for `generate`, its options, and the key of its instances."""
+        """A point's keywords for `draw`, its options, and the key of its instances."""
         given = _INPUTS | _OPTIONS | given
         options = vars(Options(**{name: given[name] for name in _SOLVING}))
         options |= {"runs": integer("runs", given["runs"], 1), "swaps": one_of("swaps", given["swaps"], SWAPS)}
         setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
-        parameters, network = dict(vars(setup)), given["network"]
+        network = given["network"]
         if network is not None:
             reading = network, given["default_length_km"], given["encoding"]
             if (name := repr((*reading, setup.link_prob is None))) not in self._networks:
-                self._networks[name] = read_network(*reading, needs_lengths=setup.link_prob is None)
+                self._networks[name] = own_network(*reading, given)
             network = self._networks[name]
-        if not isinstance(setup.requests, int):
-            nodes = nx.empty_graph(setup.nodes) if network is None else network
-            parameters["requests"] = read_requests(setup.requests, nodes, given["encoding"])
+        setup = with_requests(setup, network, given["encoding"])
         routing = own_function("routing", given["routing"]) or one_of("routing", given["routing"], METHODS)
         content = None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
         code = self._code(routing)
-        key = code and digest(library(), self.seed, sorted(parameters.items()), content, code)
-        return parameters | {"network": network, "routing": routing}, options, key
+        key = code and digest(library(), self.seed, setup, content, code)
+        return {"chosen": setup, "graph": network, "routing": routing}, options, key
 
     def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
         """The key of an algorithm's results on a point's instances."""

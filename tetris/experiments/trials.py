@@ -10,7 +10,8 @@ from ..simulation import POLICIES, simulate
 from ..solver import ALGORITHMS, solve, upper_bounds
 from . import fingerprint
 from .cache import Result
-from .setups import generate, stream
+from .instances import draw
+from .setups import stream
 
 # What a sweep can measure, and the options that bear on each.
 CURVES = {
@@ -40,7 +41,7 @@ def run(trial: Trial) -> dict[int, Result | str]:
     if trial.library != fingerprint.library():
         stale = "this worker has another version of tetris or its dependencies; restart it, or this program"
         return dict.fromkeys(trial.algorithms, stale)
-    instance = functools.cache(lambda: generate(seed=trial.seed, trial=trial.number, **trial.parameters))
+    instance = functools.cache(lambda: draw(seed=trial.seed, trial=trial.number, **trial.parameters))
     seed = int(stream(trial.seed, trial.number, "algorithm").integers(2**32))
 
     def options(name: str) -> dict[str, Any]:

@@ -6,6 +6,8 @@ import numbers
 import re
 import unicodedata
 from collections import Counter
+from difflib import get_close_matches
+from itertools import chain
 from typing import Any
 
 import networkx as nx
@@ -68,13 +70,25 @@ def read_network(
         graph = nx.Graph()
         _add_links(graph, listing, _add_nodes(graph, listing, by_label=not is_graph))
         _add_lengths(graph, listing, default_length_km, needs_lengths)
-        listing.notes += _doubts(graph)
+        listing.notes += _unread(listing, only_slips=is_graph) + _doubts(graph)
     if listing.notes or not is_graph:
         km = sum(length for *_, length in graph.edges(data="length_km", default=0))
         parts = nx.number_connected_components(graph)
         notes = [f"{len(graph)} nodes, {graph.size()} links, {km:.0f} km", *listing.notes]
         log.warning("%s%s", place, "; ".join(notes + [f"{parts} components"] * (parts > 1)))
     return graph
+
+
+def _unread(listing: Listing, only_slips: bool) -> list[str]:
+    """A note on the attributes that mean nothing here; for a graph in memory, only on likely misspellings."""
+    unread: set[str] = set()
+    for items, fields in zip(
+        [[n[1] for n in listing.nodes], [e[2] for e in listing.edges]], [NODE_FIELDS, LINK_FIELDS]
+    ):
+        known = [*chain(*fields.values()), "id", "key", "line"]
+        keys = [key for key in {str(key) for item in items for key in item} if plain_key(key) not in known]
+        unread |= {key for key in keys if not only_slips or get_close_matches(plain_key(key), known, cutoff=0.8)}
+    return [f"attributes not read: {', '.join(map(shown, sorted(unread)[:20]))}"] * bool(unread)
 
 
 def _doubts(graph: nx.Graph) -> list[str]:

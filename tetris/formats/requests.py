@@ -17,25 +17,34 @@ from .tables import SEPARATORS, plain_name, read_table, rows_of
 def read_requests(
     given: File | Iterable[Any], graph: nx.Graph, encoding: str | None = None
 ) -> list[tuple[NodeId, NodeId]]:
-    """Each request's ends. A node may go by its name, else by its label, else by its id in the network's file."""
-    meanings: dict[str, list[NodeId]] = {}
-    for key in ["file_id", "label", None]:
-        level: dict[str, list[NodeId]] = {}
-        for node, attributes in graph.nodes(data=True):
-            if key is None or key in attributes:
-                level.setdefault(plain_name(attributes[key] if key else node), []).append(node)
-        meanings |= level
+    """Each request's ends. A node may go by its name, its label, or its id in the network's file."""
+    namings: list[dict[str, list[NodeId]]] = [{}, {}, {}]
+    for node, attributes in graph.nodes(data=True):
+        for naming, name in zip(namings, [node, attributes.get("label"), attributes.get("file_id")]):
+            if name is not None:
+                naming.setdefault(plain_name(name), []).append(node)
 
     def node_called(field: str, name: Any) -> NodeId:
-        found = [name] if type(name) in (int, str) and name in graph else meanings.get(plain_name(name), [])
+        found = list(dict.fromkeys(node for naming in namings for node in naming.get(plain_name(name), ())))
         if len(found) != 1:
             cause = f"could be any of {shown(found)}" if found else "is not a node of the network"
             raise InputError(f"{field}: {shown(name)} {cause}")
         return found[0]
 
     pairs: list[tuple[NodeId, NodeId]] = []
-    with within(label(given) if isinstance(given, str | os.PathLike) else "requests"):
-        for place, record in _records(given, meanings, encoding):
+    origin = label(given) if isinstance(given, str | os.PathLike) else "requests"
+    with within(origin):
+        records = list(_records(given, {name for naming in namings for name in naming}, encoding))
+        # One naming that fits every row is the one meant, names before labels before ids.
+        used = {plain_name(record[end]) for _, record in records for end in ("source", "target")}
+        fitting = [naming for naming in namings if used <= naming.keys()]
+        if any(naming[name] != fitting[0][name] for naming in fitting[1:] for name in used):
+            log.warning(
+                "%s: nodes are taken by their names, though these also fit other nodes' labels or ids",
+                origin.rstrip(": "),
+            )
+        namings = fitting[:1] or namings
+        for place, record in records:
             with within(f"{place}: "):
                 request = Request(node_called("source", record["source"]), node_called("target", record["target"]))
                 count = integer("count", record.get("count", 1))
@@ -44,7 +53,7 @@ def read_requests(
     return pairs
 
 
-def _records(given: Any, names: dict[str, Any], encoding: str | None) -> Iterable[tuple[str, dict[str, Any]]]:
+def _records(given: Any, names: set[str], encoding: str | None) -> Iterable[tuple[str, dict[str, Any]]]:
     if not isinstance(given, str | os.PathLike):
         rows = [(f"[{i}]", as_tuple(f"[{i}]", pair)) for i, pair in enumerate(as_tuple("", given))]
     elif table := read_table(text := read_text(given, encoding), "requests", {"count": ["count"]}):

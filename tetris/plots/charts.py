@@ -86,7 +86,9 @@ def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
 def _with_legend(canvas: Figure, ax: Axes) -> Figure:
     marks: list[Any] = ax.containers  # named one by one, or a name that starts with "_" would be left out
     labels = [mark.get_label() for mark in marks]
-    canvas.legend(marks, labels, loc="outside upper center", ncols=min(len(labels), 6), frameon=False)
+    canvas.legend(
+        marks, labels, loc="outside upper center", ncols=min(len(labels), 7), columnspacing=1.2, frameon=False
+    )
     return canvas
 
 
@@ -110,6 +112,8 @@ def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend:
             ax.xaxis.get_major_locator().set_params(integer=True)
         if log:
             ax.set(xscale="log", yscale="log")
+            ax.set_xticks(frame.index, map(str, frame.index))
+            ax.set_xticks([], minor=True)
         if frame.size and (legend is None or ax is axes[-1]):
             ax.legend(frameon=False, fontsize=8, title=legend)
     return canvas

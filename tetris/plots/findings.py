@@ -50,7 +50,10 @@ def _points(table: pd.DataFrame, by: str | list[str]) -> list[dict[str, Any]]:
 
 def _span(estimates: list[Estimate]) -> str:
     ends = sorted(estimate for estimate in estimates if estimate.value == estimate.value)
-    return "" if not ends else f"{ends[0]:.0%}" if len(ends) == 1 else f"{ends[0]:.0%} to {ends[-1]:.0%}"
+    if not ends:
+        return ""
+    same = round(ends[0].value, 2) == round(ends[-1].value, 2)
+    return f"{ends[0]:.0%}" if same else f"{ends[0]:.0%} to {ends[-1]:.0%}"
 
 
 def leads(table: pd.DataFrame, by: str | list[str], algorithm: str | None = None) -> str:
@@ -72,6 +75,8 @@ def duel(table: pd.DataFrame, x: str, one: str = "fnpr", other: str = "flto") ->
         leader = side(difference, f"{title_of(one)} leads", f"{title_of(other)} leads", "neither clearly leads")
         places.setdefault(leader, []).append(f"{at[x]:g}")
     found = "; ".join(f"{leader} at {listed(where)}" for leader, where in places.items())
+    if len(places) == 1 and len(_points(table, x)) > 2:
+        found = f"{next(iter(places))} throughout"
     return f"{title_of(one)} against {title_of(other)}, by {title_of(x)[0].lower()}{title_of(x)[1:]}: {found}."
 
 

@@ -64,7 +64,7 @@ def _places(graph: nx.Graph) -> tuple[dict[Any, Any], tuple[str, str]]:
                     v: np.mean([places[u] for u in graph[v] if u in places], 0) for v in layer if v not in places
                 }
             middle = np.mean(list(places.values()), 0)
-            return {v: tuple(places.get(v, middle)) for v in graph}, axes
+            return dict.fromkeys(graph, middle) | places, axes
     return nx.spring_layout(graph, seed=0), ("", "")
 
 
@@ -104,7 +104,7 @@ def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule | None = N
         for k, node in enumerate(path, start=1):
             spots.setdefault(node, []).append((k, i))
     for one, other in (ends for ends in spots.values() if len(ends) == 2):
-        style = {"arrowstyle": "-", "connectionstyle": "arc3,rad=0.25", "linestyle": ":", "color": "black"}
+        style = {"arrowstyle": "-", "connectionstyle": "arc3,rad=0.25", "linewidth": 0.7, "color": "black"}
         right.annotate("", one, other, arrowprops=style)
     left.set_title("The graph", loc="left", fontsize=10)
     left.margins(0.15)
@@ -112,5 +112,5 @@ def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule | None = N
     right.set_yticks(range(len(graph)), [f"r{i + 1}" for i in range(len(graph))])
     right.set_ylim(len(graph) - 0.5, -0.5)
     right.xaxis.get_major_locator().set_params(integer=True)
-    finish(right, "Place on the path", "Request", "Its paths: a dotted line joins two that are one node")
+    finish(right, "Place on the path", "Request", "Its paths: a black curve joins two places that are one node")
     return canvas

@@ -45,4 +45,4 @@ def show(
 
 
 def _show(plain: str, markup: str) -> None:
-    display({"text/plain": plain, "text/html": as_text(markup)}, raw=True)
+    display({"text/plain": plain, "text/html": as_text(markup.replace(" ± ", "&nbsp;±&nbsp;"))}, raw=True)

@@ -1,0 +1,148 @@
+"""Instances drawn from a setup, on a random network or on the user's own."""
+
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .. import physics
+from ..errors import InputError, shown
+from ..formats.files import File
+from ..formats.networks import log, read_network
+from ..formats.requests import read_requests
+from ..instance import Instance, Link, Node, NodeId, Request
+from ..limits import limit_size
+from ..routing import Router, route
+from .draws import random_pairs, repeated_pairs, waxman
+from .setups import Setup, setup_named, stream
+
+# The parameters that yield to each attribute of a network.
+_YIELDING = {
+    "memory": ["memory", "memory_spread"],
+    "swap_prob": ["swap_prob"],
+    "fidelity": ["min_fidelity", "max_fidelity", "fidelity_law"],
+    "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km"],
+}
+
+
+def topology(setup: str = "simulator", seed: int = 0, trial: int = 0, **parameters: Any) -> nx.Graph:
+    """The random network of `generate`, with each node's place as ``x_km`` and ``y_km``."""
+    chosen = setup_named(setup, **parameters)
+    return waxman(chosen.nodes, chosen.alpha, stream(seed, trial, "topology"))
+
+
+def generate(
+    setup: str = "simulator",
+    seed: int = 0,
+    *,
+    trial: int = 0,
+    network: nx.Graph | File | None = None,
+    routing: str | Router | None = "greedy",
+    default_length_km: float | None = None,
+    encoding: str | None = None,
+    **parameters: Any,
+) -> Instance:
+    """A random instance, or one on your own network.
+
+    Every link gets its `prob`, which then stays fixed. To vary what enters Eq. 3, such as `slot_ms`, generate again
+    with the same seed: changing the finished instance would change decay alone.
+
+    Parameters
+    ----------
+    setup
+        ``simulator`` (as the authors' simulator draws) or ``text`` (as the paper is printed).
+    seed, trial
+        The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
+    network
+        A graph or a file for `read_network`, which also takes `default_length_km` and `encoding`. What it
+        states (memory, swap_prob, fidelity, prob) is kept, and the setup supplies the rest.
+    routing
+        The method of `route` that makes the path sets; None leaves the requests unrouted.
+    parameters
+        Any field of `Setup`, such as ``requests=30`` or ``slot_ms=1.5``.
+
+    Examples
+    --------
+    >>> len(generate("text", seed=1, requests=30).requests)
+    30
+    """
+    chosen = setup_named(setup, **parameters)
+    graph = None if network is None else own_network(network, default_length_km, encoding, parameters)
+    if chosen.link_prob is chosen.attempts is None and not physics.attempts_per_slot(
+        chosen.slot_ms, chosen.entangle_ms
+    ):
+        log.warning("slot_ms: %g is shorter than one attempt, so Eq. 3 gives every link probability 0", chosen.slot_ms)
+    return draw(with_requests(chosen, graph, encoding), seed, trial, graph, routing)
+
+
+def own_network(
+    network: nx.Graph | File, default_length_km: float | None, encoding: str | None, parameters: dict[str, Any]
+) -> nx.Graph:
+    """Read a network, and say which of the caller's `parameters` it overrides."""
+    graph = read_network(network, default_length_km, encoding, needs_lengths=parameters.get("link_prob") is None)
+    stated = {key for items in (graph.nodes, graph.edges) for given in items.values() for key in given}
+    yielding = ["nodes", "alpha", *(name for key in _YIELDING if key in stated for name in _YIELDING[key])]
+    if overridden := [name for name in yielding if parameters.get(name) is not None]:
+        log.warning("%s: no effect where the network states its own", ", ".join(overridden))
+    return graph
+
+
+def with_requests(setup: Setup, graph: nx.Graph | None, encoding: str | None) -> Setup:
+    """The setup with its requests, if they are a file or a list, read as pairs of the network's nodes."""
+    if isinstance(setup.requests, int):
+        return setup
+    nodes = nx.empty_graph(setup.nodes) if graph is None else graph
+    return replace(setup, requests=read_requests(setup.requests, nodes, encoding))
+
+
+def draw(chosen: Setup, seed: int, trial: int, graph: nx.Graph | None, routing: str | Router | None) -> Instance:
+    """`generate`, once its files are read."""
+    graph = waxman(chosen.nodes, chosen.alpha, stream(seed, trial, "topology")) if graph is None else graph
+    limit_size(len(graph), graph.size(), 0, chosen.slots)
+    instance = Instance(
+        _nodes(chosen, graph, stream(seed, trial, "memory")),
+        _links(chosen, graph, stream(seed, trial, "fidelity")),
+        [Request(*ends) for ends in _pairs(chosen, graph, stream(seed, trial, "requests"))],
+        chosen.slots,
+        chosen.slot_ms,
+        chosen.fidelity_threshold,
+        physics.Decoherence(chosen.a, chosen.b, chosen.coherence_ms, chosen.kappa),
+        chosen.entangle_ms,
+        chosen.loss_per_km,
+    )
+    return instance if routing is None else route(instance, routing)
+
+
+def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:
+    offsets = (rng.random(len(graph)) * (2 * setup.memory_spread + 1)).astype(int) - setup.memory_spread
+    return [
+        Node(node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
+        for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist())
+    ]
+
+
+def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[float]:
+    """Initial fidelities, by the setup's law."""
+    low, high = setup.min_fidelity, setup.max_fidelity
+    heights = rng.random(count) if setup.fidelity_law == "uniform" else 1 - abs(rng.normal(0, 0.15, count))
+    return (low + (high - low) * heights).round(9).clip(low, high).tolist()
+
+
+def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
+    attempts = physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
+    links = []
+    for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
+        prob = given.get("prob", setup.link_prob)
+        if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance
+            prob = float(f"{physics.link_prob(given['length_km'], attempts, setup.loss_per_km):.11g}")
+        links.append(Link(u, v, given.get("fidelity", fidelity), prob, given.get("length_km")))
+    return links
+
+
+def _pairs(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[tuple[NodeId, NodeId]]:
+    if not isinstance(setup.requests, int):
+        return setup.requests
+    if setup.requests and len(graph) < 2:
+        raise InputError(f"requests: {shown(setup.requests)} cannot be drawn among {len(graph)} nodes")
+    return (repeated_pairs if setup.request_law == "repeated" else random_pairs)(graph, setup.requests, rng)
