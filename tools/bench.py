@@ -84,18 +84,18 @@ def command(families: Families) -> Iterator[Row]:
 
 def scale(families: Families) -> Iterator[Row]:
     """by nodes, with half as many requests, in ms"""
-    for nodes, trials in [(100, 10), (1000, 5), (10_000, 1)]:
-        times: dict[str, list[float]] = {}
-        for trial in range(trials):
-            draw = partial(tetris.generate, nodes=nodes, requests=nodes // 2, trial=trial, routing=None)
-            unrouted = draw()
-            routed = tetris.route(unrouted)
-            times.setdefault("generate", []).append(seconds(lambda draw: draw(), partial(partial, draw), 3))
-            times.setdefault("greedy", []).append(seconds(tetris.route, partial(replace, unrouted), 3))
-            for name in ("flto", "fnpr"):
-                job = partial(tetris.solve, algorithm=name)
-                times.setdefault(name, []).append(seconds(job, partial(replace, routed), 3))
-        yield from ((name, nodes, 1000 * median(values)) for name, values in times.items())
+    times: dict[tuple[str, int], list[float]] = {}
+    # The sizes take turns, so that a change in the machine's speed falls on both.
+    for nodes, trial in [*((nodes, trial) for trial in range(9) for nodes in (100, 1000)), (10_000, 0)]:
+        draw = partial(tetris.generate, nodes=nodes, requests=nodes // 2, trial=trial, routing=None)
+        unrouted = draw()
+        routed = tetris.route(unrouted)
+        times.setdefault(("generate", nodes), []).append(seconds(lambda draw: draw(), partial(partial, draw), 3))
+        times.setdefault(("greedy", nodes), []).append(seconds(tetris.route, partial(replace, unrouted), 3))
+        for name in ("flto", "fnpr"):
+            job = partial(tetris.solve, algorithm=name)
+            times.setdefault((name, nodes), []).append(seconds(job, partial(replace, routed), 3))
+    yield from ((*case, 1000 * median(values)) for case, values in times.items())
 
 
 def memory(families: Families) -> Iterator[Row]:

@@ -74,17 +74,24 @@ class Demand:
         budget, need = self.budget, 2 * on_budget
         if on_budget and not self.fits(pair, pair):
             return None
-        trails: list[dict[int, Route]] = [{end: (end,)} for end in pair]
+        before: list[dict[int, int]] = [{end: -1} for end in pair]
         fronts = [[end] for end in pair]
+
+        def home(side: int, node: int) -> Route:
+            trail = [node]
+            while (node := before[side][node]) >= 0:
+                trail.append(node)
+            return tuple(trail)
+
         while all(fronts):
             side = len(fronts[1]) < len(fronts[0])
-            mine, theirs, reached = trails[side], trails[not side], []
+            mine, theirs, reached = before[side], before[not side], []
             for u in fronts[side]:
                 for v in self.neighbours[u]:
-                    if v in theirs:
-                        return theirs[v] + mine[u][::-1] if side else mine[u] + theirs[v][::-1]
-                    if v not in mine and budget[v] >= need:
-                        mine[v] = (*mine[u], v)
+                    if v not in mine and (budget[v] >= need or v in theirs):
+                        mine[v] = u
+                        if v in theirs:
+                            return home(0, v)[::-1] + home(1, v)[1:]
                         reached.append(v)
             fronts[side] = reached
         return None
