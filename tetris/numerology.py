@@ -1,7 +1,7 @@
 """Definitions 1-2 and Lemma 1: one request's plan, as slots, as a strategy tree and as a memory grid.
 
-Slots count from 1. A link attempted in slot e exists in e + 1. A swap in slot s needs both pairs to exist
-in s, and its result exists in s + 1. A qubit is held from its link's attempt through its node's swap, or
+Slots count from 1. A link attempted in slot e exists in e + 1. Likewise a swap in slot s uses up two pairs
+of slot s, and yields one in s + 1. A qubit is held from its link's attempt through its node's swap, or
 through the delivery at the two ends.
 """
 

@@ -41,8 +41,8 @@ class Schedule:
     """The accepted requests' plans, and their worth.
 
     `expected_fidelity_sum` is Σ Pr(p)·F(m), the objective (7a), and `expected_accepted` is Σ Pr(p).
-    `upper_bound`, if any, is a proven bound on (7a) over the same path sets. `routing` names the method
-    that replaced the instance's path sets, if one did.
+    `upper_bound`, if any, is a proven bound on (7a) over the same path sets. `routing` is None unless a routing
+    method made new ones.
     """
 
     algorithm: str
@@ -122,7 +122,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
     Raises
     ------
     ScheduleError
-        At the first breach, naming the request, or the node and slot.
+        At the first breach. The message says where it is.
     """
     if not (isinstance(instance, Instance) and isinstance(schedule, Schedule)):
         raise InputError(f"expected an Instance and a Schedule, got {shown(instance)} and {shown(schedule)}")

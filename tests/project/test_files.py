@@ -47,7 +47,7 @@ def test_the_workflow_follows_its_schema():
 
 
 def test_the_table_of_equations_names_real_functions_and_tests():
-    rows = re.findall(r"\| `(.+?)` \| `(.+?)` `(.+?)` \|", read("book/equations.md"))
+    rows = re.findall(r"\| `(.+?)`<br>`(.+?)`<br>`(.+?)` \|", read("book/equations.md"))
     assert len(rows) > 20
     for function, file, test in rows:
         assert callable(resolve_name(f"tetris.{function}"))

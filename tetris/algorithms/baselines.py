@@ -1,7 +1,7 @@
 """Section VII-A's baselines: one fixed swapping order each, first come, first served.
 
 Every link is attempted in the start slot s. Requests are taken in order, then their paths, then start slots,
-and the first plan that ends inside the batch, meets the threshold and fits is accepted. With
+and a request gets the first plan that has the time, the fidelity and the memory that it needs. With
 ``start="first"`` the only start slot is 1.
 """
 

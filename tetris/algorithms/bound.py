@@ -1,7 +1,7 @@
 """UB: bounds that no schedule exceeds, from the dual of LP (8).
 
-The paper's UB is Garg-Könemann's primal value, which lies *below* the LP's optimum. This one comes from the
-other side. For any memory prices β ≥ 0 and path weights w, no schedule's total weight exceeds
+The paper plots the fractional solution's value, which falls short of the LP's optimum. This approaches it from
+above. For any memory prices β ≥ 0 and path weights w, no schedule's total weight exceeds
 
     Σ c·β + Σᵢ max(0, maxₚ (wₚ - least Σ θ·β on p)).
 

@@ -34,8 +34,8 @@ def route(
         For ``fidelity``, the candidates that a request gets (5). For the others, how many times it is handed
         a path (1); they hand out the same one again while the budget allows it.
     budget_factor
-        The paper's three methods plan on this many times each node's greatest memory. A path takes one unit
-        at its ends and two inside.
+        The paper's three methods plan on this many times each node's greatest memory. Each link of a path draws one
+        unit from it at both of its nodes.
 
     Examples
     --------

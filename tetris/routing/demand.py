@@ -101,7 +101,7 @@ class Demand:
         return tuple(self.instance.nodes[v].id for v in route)
 
     def path_sets(self) -> list[list[Path]]:
-        """P(i) for each request. A connected pair that was left with none gets its fewest-hop path."""
+        """P(i) for each request. Where the method found nothing, the fewest hops stand in, budget or not."""
         sets = {}
         for pair, routes in self.found.items():
             sets[pair] = list(map(self.named, routes or filter(None, [self.fewest_hops(pair, on_budget=False)])))

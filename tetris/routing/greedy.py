@@ -1,4 +1,4 @@
-"""GREEDY (the paper's reference 9): again and again, the fewest-hop path among the waiting requests."""
+"""GREEDY (the paper's reference 9): always serve next the request whose path is shortest in hops."""
 
 from .demand import Demand, Pair, Route
 

@@ -1,6 +1,6 @@
-"""Q-CAST (the paper's reference 10): extended Dijkstra on expected throughput, the best request first.
+"""Q-CAST (the paper's reference 10): a Dijkstra-like search for the most pairs that a path should yield.
 
-A path's width W is its bottleneck of remaining budget, halved at inner nodes. With q its inner nodes' swap
+W is how many parallel copies of a path the remaining budget allows. With q its inner nodes' swap
 probabilities, its expected throughput is
 
     EXT = Π q · Σ_{k=1..W} Π_links P(Binomial(W, p) ≥ k).

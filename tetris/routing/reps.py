@@ -1,7 +1,7 @@
 """REPS (the paper's reference 11): paths from a linear program for the greatest total flow.
 
-Over the waiting pairs, maximise Σ tᵢ, where fᵢ is a flow of value tᵢ, a link's total flow is at most
-Pr(u,v)·x(u,v), and Σᵥ x(u,v) is at most u's remaining budget; among equal optima take the least Σ x.
+Each link makes x(u,v) attempts, which draw on the budget at both of its nodes and carry a flow of Pr(u,v) each.
+The program seeks the most flow between the waiting pairs, and then the fewest attempts that achieve it.
 
 At such an optimum x = flow/Pr, so a unit of flow on a path takes 1/Pr at both ends of each link. The program
 is solved in that form, with a variable for each path, and shortest paths under its prices supply the paths.
@@ -22,7 +22,7 @@ TIE_BREAK = 1e-6  # what a unit of x costs, against a unit of flow on the best p
 
 
 def reps(demand: Demand) -> None:
-    """Hand the LP's paths out widest first, and solve again for the pairs that still have none."""
+    """Give out the program's paths by falling flow, and repeat for any pair that it passed over."""
     pairs = list(demand.waiting)
     while pairs and sum(demand.give(pair, route) for _, pair, route in flows(demand, pairs)):
         pairs = [pair for pair in pairs if not demand.found[pair]]

@@ -73,8 +73,8 @@ def simulate(
     runs, seed
         How many runs, and their random seed.
     swaps
-        For ``swap-asap``. ``single`` is the paper's rule: a pair takes part in one swap a slot. ``run`` lets a
-        whole run of neighbours swap in one slot. ``instant`` does so in no time, in the slot of the attempt.
+        For ``swap-asap``. ``single`` is the paper's rule: a pair takes part in one swap a slot. ``run`` joins
+        any number of adjacent pairs at once. ``instant`` does so in no time, in the slot of the attempt.
     cutoff
         For ``swap-asap``: drop a pair once its oldest part has waited this many slots.
 
