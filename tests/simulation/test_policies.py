@@ -80,7 +80,7 @@ def test_swap_asap_against_its_markov_chain(links, threshold):
     [(3, 0.5, 1, 2.8), (3, 0.5, 0.5, 5.6), (4, 0.5, 1, 3.5894), (5, 0.9, 1, 1.3888), (5, 0.9, 0.5, 9.3469)],
 )
 def test_the_model_of_inesta_et_al(nodes, p, q, slots):
-    """Given values for the chain of AlvaroGI/optimal-homogeneous-chain at cut-off 2. A wait's deviation is below its mean."""
+    """Given values for the chain of AlvaroGI/optimal-homogeneous-chain. A wait's deviation is below its mean."""
     instance, runs = tetris.chain([1] * (nodes - 1), prob=p, swap_prob=q, slots=160, fidelity_threshold=0), 400_000
     outcome = tetris.simulate(instance, "swap-asap", runs=runs, swaps="instant", cutoff=2)
     assert outcome.delivery_slot == approx(slots, rel=4 / runs**0.5) and outcome.delivered == approx(1, abs=1e-5)
