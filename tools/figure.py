@@ -33,7 +33,7 @@ def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
         key, equals, text = word.partition("=")
         if not equals:
             raise InputError(f"expected key=value, got {word!r}; {notebook.stem} has {', '.join(defaults)}")
-        one_of("parameter", key, [*defaults, *(KEYWORDS if "settings" in defaults else ())])
+        one_of("parameter", key, defaults | dict.fromkeys(KEYWORDS if "settings" in defaults else ()))
         value = _value(text)
         if isinstance(defaults.get(key), list) and not isinstance(value, list):
             value = [_value(item) for item in text.strip("[]").split(",")]
