@@ -62,9 +62,11 @@ def solve(
 
     Examples
     --------
+    On Section I's example, FLTO finds the skewed tree:
+
     >>> import tetris
     >>> tetris.solve(tetris.chain([0.98, 0.98, 0.95, 0.9], slots=5, slot_ms=0.8)).accepted[0].swap
-    (2, 3, 2)
+    (2, 3, 4)
     """
     options = Options(seed, omega, start, gap, effort)
     own = own_function("algorithm", algorithm)
