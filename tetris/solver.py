@@ -58,7 +58,8 @@ def solve(
     gap
         `certified` stops once its bound is at most ``1 + gap`` times its value.
     effort
-        Multiplies `certified`'s caps on rounds, listed numerologies and search nodes.
+        Multiplies `certified`'s caps on rounds, listed numerologies and search nodes. If it reaches one with the
+        gap still open, it logs a warning; the schedule is feasible and its `upper_bound` true all the same.
 
     Examples
     --------

@@ -28,8 +28,8 @@ def render(book: Path = ROOT / "book") -> Path:
 
 
 def _turn(notebook: Path) -> tuple[bool, bool]:
-    """The figures go first and the scoreboard last, since it reads the others' results from the cache."""
-    return notebook.stem == "scoreboard", not notebook.stem.startswith("fig")
+    """The figures go first, since other pages read their results from the cache. The slowest of those follow."""
+    return not notebook.stem.startswith("fig"), notebook.stem not in ("chance", "scoreboard")
 
 
 def _timed(notebook: Path) -> float | str:

@@ -9,8 +9,10 @@
    bound then holds for all schedules that matter.
 
 Rounds, listed numerologies and search nodes are capped by counts, never by time. At a cap the result is the
-best schedule so far with the bound that was proved.
+best schedule so far with the bound that was proved, and a warning is logged.
 """
+
+import logging
 
 import numpy as np
 
@@ -26,6 +28,21 @@ ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten t
 
 def certified(instance: Instance, options: Options) -> Schedule:
     """Schedule to within `options.gap` of the optimum, with a proven `upper_bound`."""
+    schedule = search(instance, options)
+    value, bound = schedule.expected_fidelity_sum, schedule.upper_bound or 0.0
+    if stopped_short(value, bound, options.gap):
+        message = "certified stopped at its cap: the optimum may be %.2g%% higher, not the %g%% asked for; raise effort"
+        logging.getLogger("tetris").warning(message, 100 * (bound / value - 1), 100 * options.gap)
+    return schedule
+
+
+def stopped_short(value: float, bound: float, gap: float) -> bool:
+    """Whether a result's bound is further above its value than `gap` and the solver's rounding allow."""
+    return value > 0 and bound > value * (1 + gap + 1e-6)
+
+
+def search(instance: Instance, options: Options) -> Schedule:
+    """`certified` without its warning, which a sweep gives once for all its trials."""
     paths, memory = tabulate(instance), instance.memory()
     start = flto.choose(paths, memory.copy())[0]
     best = greatest_fidelities(paths, memory)

@@ -39,6 +39,10 @@ class Stages:
         """One of the last three stages as plans."""
         return self._plans(np.flatnonzero(stage >= 0), stage[stage >= 0])
 
+    def schedule(self) -> Schedule:
+        """The last stage, as FNPR's result."""
+        return total("fnpr", self.plans(self.filled), self.upper_bound)
+
     def fractional(self) -> list[tuple[Plan, float]]:
         """The first stage as plans, each with its x̂."""
         paths, group = self.paths, self.paths.group[self.packing.path]
@@ -53,8 +57,7 @@ class Stages:
 
 def fnpr(instance: Instance, options: Options) -> Schedule:
     """Schedule by packing, rounding and repair."""
-    result = stages(instance, options)
-    return total("fnpr", result.plans(result.filled), result.upper_bound)
+    return stages(instance, options).schedule()
 
 
 def stages(instance: Instance, options: Options) -> Stages:

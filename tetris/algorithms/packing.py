@@ -27,13 +27,14 @@ class Packing:
     """A fractional solution: the numerologies in use (`path`, `rows`) and the last `prices` β.
 
     `share` is a numerology's x̂ for each request of its path's group. Prices are on an arbitrary scale,
-    and 0 at a node that no numerology uses.
+    and 0 at a node that no numerology uses. `steps` counts the units that the loop added (Lemma 4).
     """
 
     path: np.ndarray
     rows: np.ndarray
     share: np.ndarray
     prices: np.ndarray
+    steps: int
 
 
 def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, requests: int) -> Packing:
@@ -49,10 +50,10 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
     most = len(paths.members) * (math.ceil(log_end / math.log1p(omega)) + 1)  # no α passes 1/δ twice
     budget = math.exp(log_end) - constraints
     path, rows, uses = _pack(COST, paths, scaled, memory, prices, load, omega, budget, most)
-    group = paths.group[path]
+    group, steps = paths.group[path], int(uses.sum())
     uses /= paths.size[group]
     fullest = max(np.bincount(group, uses).max(initial=1e-9), (load / np.maximum(memory, 1)).max(initial=0))
-    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True))
+    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), steps)
 
 
 @kernel

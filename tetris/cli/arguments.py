@@ -10,7 +10,7 @@ from ..formats.files import unquoted
 SETUP_OPTIONS = {
     "nodes": "nodes of the random network (100)",
     "alpha": "Waxman's alpha (0.03; text: 0.06)",
-    "request-law": "repeated, or uniform (text)",
+    "request-law": "repeated, uniform (text) or borrowed (published)",
     "slots": "slots in the batch (13)",
     "slot-ms": "length of a slot (2)",
     "entangle-ms": "time of one attempt to entangle (0.25)",
@@ -75,7 +75,7 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("schedule", metavar="SCHEDULE", help="a schedule's JSON file; - is stdin")
 
     generate = command("generate", "print an instance, on a random network or your own", reads=False)
-    generate.add_argument("--setup", metavar="simulator|text", help="the setup to draw from (simulator)")
+    generate.add_argument("--setup", metavar="simulator|text|published", help="the setup to draw from (simulator)")
     number(generate, "seed", "random seed (0)", metavar="N")
     number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
     generate.add_argument("--network", metavar="FILE", help="GraphML, GML, node-link JSON or a CSV edge list")

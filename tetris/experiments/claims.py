@@ -1,175 +1,230 @@
-"""The paper's claims, each as a list of tests on our own results, and the rule that turns them into a verdict."""
+"""The paper's claims, each as a list of tests on our own results. `verdicts` has the rules that decide them."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
 
+from ..errors import integer
 from ..examples import EXAMPLE_LINKS, EXAMPLE_SLOT_MS
 from ..physics import Decoherence
 from .chains import fidelity_ratios, two_trees
+from .figures import BASELINES, DECADES, FIGS_9_AND_10, GRIDS, OURS
 from .setups import Setup
 from .statistics import ACCEPTED, FIDELITY, Estimate, margin, mean, ratio, values
 from .sweeps import sweep
+from .verdicts import (
+    CONFIDENCE,
+    FAILS,
+    LOOKS,
+    NEAR_1,
+    NEGATIVE,
+    PASSES,
+    POSITIVE,
+    Finding,
+    Range,
+    about,
+    at_least,
+    settle,
+    verdict_of,
+    weakest,
+)
 
-# The figures' grids.
-GRIDS: dict[str, list[Any]] = {
-    "requests": [10, 30, 50, 70, 90],
-    "routing": ["greedy", "qcast", "reps"],
-    "swap_prob": [0.5, 0.6, 0.7, 0.8, 0.9],
-    "entangle_ms": [0.1, 0.25, 0.4, 0.55, 0.7],
-    "slot_ms": [1.25, 1.5, 2.0, 2.25, 2.3],
-    "slots": [5, 9, 13, 17, 21],
-    "memory": [6, 8, 10, 12, 14],
-    "min_fidelity": [0.6, 0.7, 0.8, 0.9, 0.95],
-    "fidelity_threshold": [0.4, 0.45, 0.5, 0.55, 0.6],
-    "link_prob": [0.005, 0.0075, 0.01, 0.0125, 0.015],
+Point = dict[str, Any]
+WORDS = {
+    FIDELITY: "fidelity sum",
+    ACCEPTED: "accepted requests",
+    "fnpr": "FNPR",
+    "flto": "FLTO",
+    "nesting": "Nesting",
+    "linear": "Linear",
+    "asap": "ASAP",
 }
-DECADES = [0.0001, 0.001, 0.01, 0.1, 1.0]
-NEAR = 0.95  # "near" the optimum, or near 1, is within 5%
-OURS, BASELINES = {"fnpr": "FNPR", "flto": "FLTO"}, {"nesting": "Nesting", "linear": "Linear", "asap": "ASAP"}
-WORDS = {FIDELITY: "fidelity sum", ACCEPTED: "accepted"}
+HEAVY_TAILS = 4  # Fig. 11 has this many times the other figures' trials, and so have its tests
 
 
 class Test(NamedTuple):
-    """One part of a claim: what is tested, what the paper says, what we find, and whether that bears it out."""
+    """One part of a claim: what is tested, what the paper says, and what we find. Exact tests have no `trials`."""
 
     test: str
     paper: str
     ours: str
-    passed: bool
+    outcome: str
+    trials: int | None = None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the test bears the paper out."""
+        return self.outcome == PASSES
 
 
 class Results:
-    """The sweeps that the claims need. `common` goes to `sweep`, so the figures' cached results serve here too."""
+    """The samples that the tests need. `common` goes to `sweep`, so the figures' cached results serve here too."""
 
-    def __init__(self, **common: Any) -> None:
-        self.common = common
-        self.along = cache(lambda *names: sweep({name: GRIDS[name] for name in names}, [*OURS, *BASELINES], **common))
+    def __init__(self, trials: int = 50, **common: Any) -> None:
+        self.trials, self.common = integer("trials", trials, 1), common
+        self.looks = [self.trials * look for look in LOOKS]
+        self._table = cache(lambda point, names, trials: sweep({}, names, trials, **common, **dict(point)))
 
-    def change(self, x: str, metric: str, rises: bool) -> Test:
-        """Whether a metric moves as claimed between the ends of a grid, for both FNPR and FLTO."""
-        low, high, table = GRIDS[x][0], GRIDS[x][-1], self.along(x)
-        moves = {a: mean(values(table, a, metric, **{x: high}) - values(table, a, metric, **{x: low})) for a in OURS}
-        ours = ", ".join(f"{OURS[a]} {move:.2f}" for a, move in moves.items())
-        passed = all(move.low > 0 if rises else move.high < 0 for move in moves.values())
-        return Test(f"Change in {WORDS[metric]}, {x} {low} to {high}", "rises" if rises else "falls", ours, passed)
+    def sample(self, point: Point, names: list[str], trials: int, metric: str = FIDELITY) -> list[np.ndarray]:
+        """These curves' results at a point, trial by trial. The paper's five are always measured together."""
+        table = self._table(tuple(point.items()), tuple(dict.fromkeys([*OURS, *BASELINES, *names])), trials)
+        return [values(table, name, metric) for name in names]
+
+    def lead(self, point: Point, ours: str, rival: str, claimed: Range, metric: str = FIDELITY) -> Finding:
+        """Test the margin of one curve over another."""
+
+        def measure(trials: int) -> Estimate:
+            one, other = self.sample(point, [ours, rival], trials, metric)
+            return margin(one, other, CONFIDENCE)
+
+        return settle(measure, claimed, self.looks)
+
+    def leads_everywhere(self, points: list[Point], ours: str, claimed: Range, metric: str = FIDELITY) -> Finding:
+        """Test the margin over every baseline at every point."""
+        return weakest(self.lead(point, ours, rival, claimed, metric) for point, rival in product(points, BASELINES))
+
+    def greatest_lead(self, points: list[Point], ours: str, rivals: list[str], claimed: Range) -> Finding:
+        """Test the margin where, and over whom, the first look finds it greatest."""
+
+        def first_look(case: tuple[Point, str]) -> float:
+            one, other = self.sample(case[0], [ours, case[1]], self.trials)
+            return margin(one, other).value
+
+        point, rival = max(product(points, rivals), key=first_look)
+        return self.lead(point, ours, rival, claimed)
+
+    def change(self, x: str, name: str, metric: str, claimed: Range) -> Finding:
+        """Test how a curve changes from one end of a figure's grid to the other."""
+
+        def measure(trials: int) -> Estimate:
+            first, last = (self.sample({x: GRIDS[x][end]}, [name], trials, metric)[0] for end in (0, -1))
+            return mean(last - first, CONFIDENCE)
+
+        return settle(measure, claimed, self.looks)
 
 
-def _margins(table: pd.DataFrame, names: list[str], ours: str, baselines: Any = BASELINES) -> list[Estimate]:
-    points = table[names].drop_duplicates().to_dict("records")
-    return sorted(margin(values(table, ours, **at), values(table, b, **at)) for at in points for b in baselines)
+def _sampled(test: str, paper: str, found: Finding, spec: str = ".0%") -> Test:
+    return Test(test, paper, format(found.estimate, spec), found.outcome, found.trials)
 
 
-def _reaches(test: str, paper: int, ours: Estimate) -> Test:
-    return Test(test, f"{paper}%", f"{ours:.0%}", ours.high >= paper / 100)
+def _exact(test: str, paper: str, ours: str, holds: bool) -> Test:
+    return Test(test, paper, ours, PASSES if holds else FAILS)
 
 
-def _always_ahead(test: str, margins: list[Estimate]) -> Test:
-    return Test(test, "above 0", f"{margins[0]:.0%}", all(estimate.low > 0 for estimate in margins))
+def _along(*parameters: str) -> list[Point]:
+    return [{x: value} for x in parameters for value in GRIDS[x]]
+
+
+def _trend(results: Results, x: str, metrics: list[str], rises: bool) -> Iterator[Test]:
+    for metric, ours in product(metrics, OURS):
+        found = results.change(x, ours, metric, POSITIVE if rises else NEGATIVE)
+        test = f"Change in {WORDS[ours]}'s {WORDS[metric]}, {x} {GRIDS[x][0]} to {GRIDS[x][-1]}"
+        yield _sampled(test, "rises" if rises else "falls", found, ".2f")
 
 
 def _outperform(results: Results) -> Iterator[Test]:
-    table, names = results.along("routing", "requests"), ["routing", "requests"]
-    for ours, figures in [("fnpr", (60, 78, 63)), ("flto", (60, 77, 62))]:
-        yield _always_ahead(f"{OURS[ours]}'s least margin in Fig. 8", _margins(table, names, ours))
-        for baseline, paper in zip(BASELINES, figures):
-            greatest = _margins(table, names, ours, [baseline])[-1]
-            yield _reaches(f"{OURS[ours]}'s greatest margin over {BASELINES[baseline]}", paper, greatest)
+    points = [{"routing": method, **point} for method in GRIDS["routing"] for point in _along("requests")]
+    for ours, sizes in [("fnpr", (0.60, 0.78, 0.63)), ("flto", (0.60, 0.77, 0.62))]:
+        found = results.leads_everywhere(points, ours, POSITIVE)
+        yield _sampled(f"{WORDS[ours]}'s least margin in Fig. 8", "above 0", found)
+        for rival, size in zip(BASELINES, sizes):
+            found = results.greatest_lead(points, ours, [rival], about(size))
+            yield _sampled(f"{WORDS[ours]}'s greatest margin over {WORDS[rival]}", f"{size:.0%}", found)
 
 
 def _trends(results: Results) -> Iterator[Test]:
-    for x, metric in product(["requests", "swap_prob", "slots", "memory", "min_fidelity", "entangle_ms"], WORDS):
-        yield results.change(x, metric, rises=x != "entangle_ms")
-    yield results.change("fidelity_threshold", FIDELITY, rises=False)
+    for x in ["requests", "swap_prob", "slots", "memory", "min_fidelity"]:
+        yield from _trend(results, x, [FIDELITY, ACCEPTED], rises=True)
+    yield from _trend(results, "entangle_ms", [FIDELITY, ACCEPTED], rises=False)
+    yield from _trend(results, "fidelity_threshold", [FIDELITY], rises=False)
 
 
 def _longer_slots(results: Results) -> Iterator[Test]:
-    yield from (results.change("slot_ms", metric, rises=False) for metric in WORDS)
+    yield from _trend(results, "slot_ms", [FIDELITY, ACCEPTED], rises=False)
 
 
 def _each_has_merits(results: Results) -> Iterator[Test]:
-    ends = [
-        ("slot_ms", 0, "fnpr"),
-        ("slots", 0, "fnpr"),
-        ("min_fidelity", -1, "fnpr"),
-        ("slot_ms", -1, "flto"),
-        ("slots", -1, "flto"),
-    ]
-    for x, end, winner in ends:
-        (loser,), at = set(OURS) - {winner}, {x: GRIDS[x][end]}
-        lead = margin(values(results.along(x), winner, **at), values(results.along(x), loser, **at))
-        yield Test(f"{OURS[winner]}'s margin over {OURS[loser]} at {x} {at[x]}", "above 0", f"{lead:.1%}", lead.low > 0)
+    wins = {"fnpr": [("slot_ms", 0), ("slots", 0), ("min_fidelity", -1)], "flto": [("slot_ms", -1), ("slots", -1)]}
+    for winner, loser in [OURS, OURS[::-1]]:
+        for x, end in wins[winner]:
+            found = results.lead({x: GRIDS[x][end]}, winner, loser, POSITIVE)
+            test = f"{WORDS[winner]}'s margin over {WORDS[loser]} at {x} {GRIDS[x][end]}"
+            yield _sampled(test, "above 0", found, ".2%")
 
 
 def _low_probabilities(results: Results) -> Iterator[Test]:
-    wide = sweep({"link_prob": DECADES}, [*OURS, *BASELINES], **results.common)
-    for ours, least in [("fnpr", 20), ("flto", 18)]:
-        margins = _margins(results.along("link_prob"), ["link_prob"], ours)
-        yield _reaches(f"{OURS[ours]}'s least margin, 0.005 to 0.015", least, margins[0])
-        yield _reaches(f"{OURS[ours]}'s greatest margin there", 75, margins[-1])
-        yield _always_ahead(f"{OURS[ours]}'s least margin, 0.0001 to 1", _margins(wide, ["link_prob"], ours))
+    # Fig. 11 came from the program's later revision, whose setup and rules are both called "simulator".
+    later = {key: "simulator" for key in ("setup", "rules") if results.common.get(key) == "published"}
+    results = Results(results.trials * HEAVY_TAILS, **results.common | later)
+    low, wide = _along("link_prob"), [{"link_prob": prob} for prob in DECADES]
+    for ours, floor in [("fnpr", 0.20), ("flto", 0.18)]:
+        found = results.leads_everywhere(low, ours, at_least(floor))
+        yield _sampled(f"{WORDS[ours]}'s least margin, 0.005 to 0.015", f"at least {floor:.0%}", found)
+        found = results.greatest_lead(low, ours, BASELINES, about(0.75))
+        yield _sampled(f"{WORDS[ours]}'s greatest margin there", "75%", found)
+        found = results.leads_everywhere(wide, ours, POSITIVE)
+        yield _sampled(f"{WORDS[ours]}'s least margin, 0.0001 to 1", "above 0", found)
 
 
 def _near_optimum(results: Results) -> Iterator[Test]:
-    table = sweep({"slots": [5, 13]}, ["fnpr", "certified-bound"], **results.common)
     for slots in (5, 13):
-        share = ratio(values(table, "fnpr", slots=slots), values(table, "certified-bound", slots=slots))
-        yield Test(
-            f"FNPR's share of the certified bound, {slots} slots", "near 100%", f"{share:.1%}", share.low >= NEAR
-        )
-    ratios = fidelity_ratios([0.97] * 6, [5, 10, 15], [1.0, 1.7, 2.4], links_wait=True).to_numpy().diagonal()
-    passed = all(a < b for a, b in pairwise(ratios)) and ratios[0] <= 1 / NEAR
-    test = "Fmax/Fmin at 15 slots of 2.4 ms, 10 of 1.7 and 5 of 1"
-    yield Test(test, "tends to 1", ", ".join(f"{value:.2f}" for value in ratios[::-1]), bool(passed))
+
+        def share(trials: int, slots: int = slots) -> Estimate:
+            fnpr, bound = results.sample({"slots": slots}, ["fnpr", "certified-bound"], trials)
+            return ratio(fnpr, bound, CONFIDENCE)
+
+        found = settle(share, NEAR_1, results.looks)
+        yield _sampled(f"FNPR's share of the certified bound, {slots} slots", "near 100%", found, ".1%")
+    links_wait = results.common.get("rules", "equations") == "equations"  # in the program a single link never does
+    ratios = fidelity_ratios([0.97] * 6, [5, 10, 15], [1.0, 1.7, 2.4], links_wait).to_numpy().diagonal()
+    holds = all(a < b for a, b in pairwise(ratios)) and 1 / ratios[0] > NEAR_1.low
+    ours = ", ".join(f"{value:.2f}" for value in ratios[::-1])
+    yield _exact("Fmax/Fmin at 15 slots of 2.4 ms, 10 of 1.7 and 5 of 1", "tends to 1", ours, holds)
 
 
 def _example(results: Results) -> Iterator[Test]:
+    """Section I works these out from the equations, with no program, so the rules do not bear on them."""
     printed = "0.975, 0.787, 0.889, 0.891"
     for slot_ms, why in [(Setup.slot_ms, "the default, as footnote 1 says"), (EXAMPLE_SLOT_MS, "the value they imply")]:
         found = [Decoherence().wait(0.98, slot_ms), two_trees(EXAMPLE_LINKS, slot_ms)["Skewed"]]
         ours = ", ".join(f"{value:.3f}" for value in [*found, *two_trees([0.98] * 4, slot_ms).values()])
-        yield Test(f"Section I's numbers at τ = {slot_ms} ms, {why}", printed, ours, ours == printed)
-    for links, kappa, paper in [(EXAMPLE_LINKS, 2.0, 1), (EXAMPLE_LINKS, 1.0, 0), ((0.98,) * 4, 2.0, -1)]:
+        yield _exact(f"Section I's numbers at τ = {slot_ms} ms, {why}", printed, ours, ours == printed)
+    cases = [(EXAMPLE_LINKS, 2.0, "above 0"), (EXAMPLE_LINKS, 1.0, "not above 0"), ((0.98,) * 4, 2.0, "below 0")]
+    for links, kappa, paper in cases:
         skewed, complete = two_trees(links, EXAMPLE_SLOT_MS, kappa).values()
         lead = round(skewed - complete, 9) + 0.0
-        test = f"Skewed less complete tree, {'equal' if paper < 0 else 'unequal'} links, κ = {kappa:g}"
-        yield Test(
-            test, ["not above 0", "above 0", "below 0"][paper], f"{lead:.4f}", [lead <= 0, lead > 0, lead < 0][paper]
-        )
+        holds = {"above 0": lead > 0, "not above 0": lead <= 0, "below 0": lead < 0}[paper]
+        test = f"Skewed less complete tree, {'equal' if len(set(links)) == 1 else 'unequal'} links, κ = {kappa:g}"
+        yield _exact(test, paper, f"{lead:.4f}", holds)
 
 
-def _planning(results: Results) -> Iterator[Test]:
-    common = {name: value for name, value in results.common.items() if name != "start"}
-    table = sweep({}, [*OURS, "swap-asap"], **common)
-    for ours in OURS:
-        lead = margin(values(table, ours), values(table, "swap-asap"))
-        yield Test(
-            f"{OURS[ours]}'s margin over ASAP with its retries", "above 0 (implied)", f"{lead:.0%}", lead.low > 0
-        )
+def _always_ahead(results: Results) -> Iterator[Test]:
+    for metric, ours in product([FIDELITY, ACCEPTED], OURS):
+        found = results.leads_everywhere(_along(*FIGS_9_AND_10), ours, POSITIVE, metric)
+        yield _sampled(f"{WORDS[ours]}'s least margin in the {WORDS[metric]}", "above 0", found)
 
 
 CLAIMS: dict[str, Callable[[Results], Iterator[Test]]] = {
-    "1. FNPR and FLTO beat the baselines by up to 60 to 78%, under any routing": _outperform,
+    "1. FNPR and FLTO beat the baselines under any routing, by up to 60 to 78%": _outperform,
     "2. More of any resource helps; slower entangling and a higher threshold hurt": _trends,
     "3. A longer slot lowers both metrics": _longer_slots,
     "4. FNPR wins at short slots, few slots and good links; FLTO at long and many": _each_has_merits,
     "5. The lead is 18 to 75% at low link probabilities, and there is a lead at every probability": _low_probabilities,
     "6. FNPR is near the optimum, and Fmax/Fmin tends to 1": _near_optimum,
     "7. Section I's example, and Appendix A's account of it": _example,
-    "8. Planning beats swapping as soon as possible with retries": _planning,
+    "8. FNPR and FLTO lead the baselines at every point of Figs. 9 and 10": _always_ahead,
 }
 
 
 def judge(**common: Any) -> dict[str, list[Test]]:
-    """Every claim's tests. `common` goes to `sweep`."""
+    """Every claim's tests, under one set of rules. `common` goes to `sweep`; its `trials` are the first look."""
     results = Results(**common)
     return {claim: list(tests(results)) for claim, tests in CLAIMS.items()}
 
 
 def verdict(tests: list[Test]) -> str:
-    """A claim holds if all its tests pass, does not hold if none does, and else holds in part."""
-    passed = sum(test.passed for test in tests)
-    return "holds" if passed == len(tests) else "holds in part" if passed else "does not hold"
+    """A claim's verdict: ``holds``, ``holds in part``, ``does not hold`` or ``inconclusive``."""
+    return verdict_of(test.outcome for test in tests)

@@ -1,9 +1,11 @@
 """The random parts of a setup: a Waxman network, and the ends of requests."""
 
 import math
+from collections.abc import Iterator
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import pdist
 
@@ -11,7 +13,8 @@ from ..instance import NodeId
 from ..limits import limit
 
 BETA = 0.85
-HOPS = {2: 0.01, 3: 0.13, 4: 0.37, 5: 0.32, 6: 0.17}  # how far apart the authors' simulator puts a pair
+HOPS = {2: 0.01, 3: 0.13, 4: 0.37, 5: 0.32, 6: 0.17}  # how far apart the authors' 2025 program puts a pair
+FAR = [6, 7, 8]  # and their 2024 program, on a network other than the one that it then uses
 
 
 def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
@@ -58,27 +61,68 @@ def repeated_pairs(graph: nx.Graph, count: int, rng: np.random.Generator) -> lis
 
     Distances that the network lacks are left out; if it has none of them, any pair may be drawn.
     """
-    if count == 0:
-        return []
-    names, matrix = list(graph), nx.to_scipy_sparse_array(graph, weight=None, dtype=float)
-    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    apart = np.zeros((max(HOPS) + 1, len(names)))  # how many nodes lie at each distance from each node
-    for first in range(0, len(names), 128):
-        sources = np.arange(first, min(first + 128, len(names)))
-        hops = dijkstra(matrix, indices=sources, limit=max(HOPS))
-        near = np.nonzero(hops < np.inf)
-        np.add.at(apart, (hops[near].astype(int), first + near[0]), 1)
-    odds = np.array([HOPS.get(distance, 0) * row.any() for distance, row in enumerate(apart)])
-    pairs: list[tuple[NodeId, NodeId]] = []
-    while len(pairs) < count:
-        if odds.any():
+
+    def pairs() -> Iterator[tuple[NodeId, NodeId]]:
+        names, matrix = list(graph), _matrix(graph)
+        apart = _apart(matrix, max(HOPS))
+        odds = np.array([HOPS.get(distance, 0) * row.any() for distance, row in enumerate(apart)])
+        while odds.any():
             distance = _pick(odds, rng)
             source = _pick(apart[distance], rng)
-            pair = (names[source], names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)])
-        else:
-            pair = random_pairs(graph, 1, rng)[0]
-        pairs += [pair] * (3 + int(4 * rng.random()))
-    return pairs[:count]
+            yield names[source], names[_pick(dijkstra(matrix, indices=source, limit=distance) == distance, rng)]
+
+    return _repeat(pairs(), graph, count, rng)
+
+
+def borrowed_pairs(
+    graph: nx.Graph, second: nx.Graph | None, count: int, rng: np.random.Generator
+) -> list[tuple[NodeId, NodeId]]:
+    """The ordered pairs that are `FAR` apart in a `second` network on the same nodes, shuffled, 3 to 6 times each.
+
+    In `graph` they may be any distance apart. Once they run out, or with no `second`, any pair may be drawn.
+    """
+
+    def pairs(other: nx.Graph) -> Iterator[tuple[NodeId, NodeId]]:
+        names, matrix = list(other), _matrix(other)
+        left = _apart(matrix, max(FAR))[FAR].sum(axis=0)  # each source's targets that are still to be drawn
+        drawn: dict[int, list[int]] = {}
+        while left.any():
+            source = _pick(left, rng)
+            targets = np.isin(dijkstra(matrix, indices=source, limit=max(FAR)), FAR)
+            targets[drawn.setdefault(source, [])] = False
+            target = _pick(targets, rng)
+            drawn[source].append(target)
+            left[source] -= 1
+            yield names[source], names[target]
+
+    return _repeat(iter(()) if second is None else pairs(second), graph, count, rng)
+
+
+def _repeat(
+    pairs: Iterator[tuple[NodeId, NodeId]], graph: nx.Graph, count: int, rng: np.random.Generator
+) -> list[tuple[NodeId, NodeId]]:
+    requests: list[tuple[NodeId, NodeId]] = []
+    while len(requests) < count:
+        pair = next(pairs, None) or random_pairs(graph, 1, rng)[0]
+        requests += [pair] * (3 + int(4 * rng.random()))
+    return requests[:count]
+
+
+def _matrix(graph: nx.Graph) -> csr_array:
+    matrix = nx.to_scipy_sparse_array(graph, weight=None, dtype=float)
+    matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return matrix
+
+
+def _apart(matrix: csr_array, most: int) -> np.ndarray:
+    """How many nodes lie at each distance up to `most` (the rows) from each node (the columns)."""
+    nodes = matrix.shape[0]
+    apart = np.zeros((most + 1, nodes))
+    for first in range(0, nodes, 128):
+        hops = dijkstra(matrix, indices=np.arange(first, min(first + 128, nodes)), limit=most)
+        near = np.nonzero(hops < np.inf)
+        np.add.at(apart, (hops[near].astype(int), first + near[0]), 1)
+    return apart
 
 
 def _pick(odds: np.ndarray, rng: np.random.Generator) -> int:

@@ -18,7 +18,8 @@ import numpy as np
 
 from ..source import SOURCES
 
-_ONLY_READ_RESULTS = ("plots/", "cli/", "experiments/claims.py", "experiments/statistics.py")
+_JUDGING = ("claims", "figures", "ladder", "program", "statistics", "verdicts")
+_ONLY_READ_RESULTS = ("plots/", "cli/", *(f"experiments/{name}.py" for name in _JUDGING))
 _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 
 

@@ -1,20 +1,21 @@
 """Instances drawn from a setup, on a random network or on the user's own."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .. import physics
-from ..errors import InputError, shown
+from ..errors import InputError, integer, shown
 from ..formats.files import File
 from ..formats.networks import log, read_network
 from ..formats.requests import read_requests
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..limits import limit_size
 from ..routing import Router, route
-from .draws import random_pairs, repeated_pairs, waxman
+from .draws import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, setup_named, stream
 
 # The parameters that yield to each attribute of a network.
@@ -51,7 +52,8 @@ def generate(
     Parameters
     ----------
     setup
-        ``simulator`` (as the authors' simulator draws) or ``text`` (as the paper is printed).
+        ``published`` (as the authors' program drew Figs. 8 to 10), ``simulator`` (as its later revision draws) or
+        ``text`` (as the paper is printed).
     seed, trial
         The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
     network
@@ -93,17 +95,18 @@ def with_requests(setup: Setup, graph: nx.Graph | None, encoding: str | None) ->
     if isinstance(setup.requests, int):
         return setup
     nodes = nx.empty_graph(setup.nodes) if graph is None else graph
-    return replace(setup, requests=read_requests(setup.requests, nodes, encoding))
+    return replace(setup, requests=tuple(read_requests(setup.requests, nodes, encoding)))
 
 
 def draw(chosen: Setup, seed: int, trial: int, graph: nx.Graph | None, routing: str | Router | None) -> Instance:
     """`generate`, once its files are read."""
-    graph = waxman(chosen.nodes, chosen.alpha, stream(seed, trial, "topology")) if graph is None else graph
+    seed, trial, own = integer("seed", seed), integer("trial", trial), graph
+    graph = _random_network(chosen.nodes, chosen.alpha, seed, trial, "topology") if own is None else own
     limit_size(len(graph), graph.size(), 0, chosen.slots)
     instance = Instance(
         _nodes(chosen, graph, stream(seed, trial, "memory")),
         _links(chosen, graph, stream(seed, trial, "fidelity")),
-        [Request(*ends) for ends in _pairs(chosen, graph, stream(seed, trial, "requests"))],
+        [Request(*ends) for ends in _pairs(chosen, seed, trial, own)],
         chosen.slots,
         chosen.slot_ms,
         chosen.fidelity_threshold,
@@ -140,9 +143,36 @@ def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link
     return links
 
 
-def _pairs(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[tuple[NodeId, NodeId]]:
+def _pairs(setup: Setup, seed: int, trial: int, own: nx.Graph | None) -> list[tuple[NodeId, NodeId]]:
     if not isinstance(setup.requests, int):
         return setup.requests
-    if setup.requests and len(graph) < 2:
-        raise InputError(f"requests: {shown(setup.requests)} cannot be drawn among {len(graph)} nodes")
-    return (repeated_pairs if setup.request_law == "repeated" else random_pairs)(graph, setup.requests, rng)
+    if own is None:
+        return _random_requests(setup.request_law, setup.requests, setup.nodes, setup.alpha, seed, trial)
+    if setup.requests and len(own) < 2:
+        raise InputError(f"requests: {shown(setup.requests)} cannot be drawn among {len(own)} nodes")
+    return _by_law(setup.request_law, setup.requests, own, None, stream(seed, trial, "requests"))
+
+
+def _by_law(
+    law: str, count: int, graph: nx.Graph, second: nx.Graph | None, rng: np.random.Generator
+) -> list[tuple[NodeId, NodeId]]:
+    if law == "borrowed":
+        return borrowed_pairs(graph, second, count, rng)
+    return (repeated_pairs if law == "repeated" else random_pairs)(graph, count, rng)
+
+
+# A sweep takes one trial through all its points, so the last draws are kept. They never leave this module.
+
+
+@lru_cache(maxsize=2)
+def _random_network(nodes: int, alpha: float, seed: int, trial: int, purpose: str) -> nx.Graph:
+    return waxman(nodes, alpha, stream(seed, trial, purpose))
+
+
+@lru_cache(maxsize=8)
+def _random_requests(
+    law: str, count: int, nodes: int, alpha: float, seed: int, trial: int
+) -> list[tuple[NodeId, NodeId]]:
+    graph = _random_network(nodes, alpha, seed, trial, "topology")
+    second = _random_network(nodes, alpha, seed, trial, "second topology") if law == "borrowed" else None
+    return _by_law(law, count, graph, second, stream(seed, trial, "requests"))

@@ -1,4 +1,4 @@
-"""Section VII-A: the two setups, and the random streams of their trials."""
+"""Section VII-A: the three setups, and the random streams of their trials."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -22,7 +22,9 @@ class Setup:
     requests: Any = 50
     """How many requests to draw; or a CSV file or list of (source, target) pairs."""
     request_law: str = "repeated"
-    """``repeated`` draws a pair 2 to 6 hops apart, 3 to 6 times over; ``uniform`` any pair (as in ``text``)."""
+    """``repeated`` draws a pair 2 to 6 hops apart, 3 to 6 times over; ``uniform`` any pair, once (as in ``text``).
+    ``borrowed`` (as in ``published``) repeats pairs that are 6 to 8 hops apart in a second random network; on your
+    own network, which has no second, it repeats any pair."""
     slots: int = 13
     """Slots in the batch."""
     slot_ms: float = 2.0
@@ -62,7 +64,7 @@ class Setup:
         checked: dict[str, Any] = {
             "nodes": integer("nodes", self.nodes, 2),
             "slots": integer("slots", self.slots, 1),
-            "request_law": one_of("request_law", self.request_law, ["repeated", "uniform"]),
+            "request_law": one_of("request_law", self.request_law, ["repeated", "uniform", "borrowed"]),
             "fidelity_law": one_of("fidelity_law", self.fidelity_law, ["half-normal", "uniform"]),
             "loss_per_km": number("loss_per_km", self.loss_per_km),
             "max_fidelity": number("max_fidelity", self.max_fidelity, 0.25, 1, above=True),
@@ -85,9 +87,10 @@ class Setup:
 SETUPS = {
     "simulator": Setup(),
     "text": Setup(alpha=0.06, request_law="uniform", fidelity_law="uniform", memory_spread=4),
+    "published": Setup(request_law="borrowed"),
 }
 PARAMETERS = [field.name for field in fields(Setup)]
-PURPOSES = ["topology", "fidelity", "memory", "requests", "algorithm"]
+PURPOSES = ["topology", "fidelity", "memory", "requests", "algorithm", "second topology"]
 
 
 def setup_named(name: str, **changes: Any) -> Setup:

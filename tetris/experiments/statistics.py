@@ -13,7 +13,7 @@ ACCEPTED = "expected_accepted"
 
 
 class Estimate(NamedTuple):
-    """A value and the half-width of its 95% interval. It formats as "value ± error"."""
+    """A value and the half-width of its interval, 95% unless another was asked for. It formats as "value ± error"."""
 
     value: float
     error: float
@@ -40,28 +40,48 @@ class Estimate(NamedTuple):
         return format(self)
 
 
-def mean(values: Any) -> Estimate:
+def mean(values: Any, confidence: float = 0.95) -> Estimate:
     """The mean, with Student's interval."""
     values = np.asarray(values, float)
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan, math.nan)
-    error = stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / math.sqrt(len(values))
-    return Estimate(float(values.mean()), float(error))
+    standard_error = values.std(ddof=1) / math.sqrt(len(values))
+    return Estimate(float(values.mean()), _half_width(standard_error, len(values) - 1, confidence))
 
 
-def ratio(top: Any, bottom: Any) -> Estimate:
-    """The ratio of two paired samples' means, with the delta method's interval."""
+def ratio(top: Any, bottom: Any, confidence: float = 0.95) -> Estimate:
+    """The ratio of two paired samples' means, with an interval that allows for heavy tails.
+
+    At low link probabilities a few trials carry the whole sum, and the usual (delta method's) interval is too
+    narrow. So the standard error is the jackknife's, and Student's degrees of freedom count only the trials that
+    carry weight: (Σ bottom)² / Σ bottom², less one. If a single trial carries it all, there is no interval.
+    """
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
     if not (len(bottom) and bottom.mean() > 0):
         return Estimate(math.nan, math.nan)
     value = float(top.mean() / bottom.mean())
-    return Estimate(value, mean((top - value * bottom) / bottom.mean()).error)
+    if np.count_nonzero(bottom) < 2:
+        return Estimate(value, math.nan)
+    leaving_one_out = _sums_of_the_others(top) / _sums_of_the_others(bottom)
+    standard_error = math.sqrt((len(bottom) - 1) * leaving_one_out.var())
+    effective_trials = 1 / np.square(bottom / bottom.sum()).sum()
+    return Estimate(value, _half_width(standard_error, max(effective_trials - 1, 1), confidence))
 
 
-def margin(ours: Any, baseline: Any) -> Estimate:
+def margin(ours: Any, baseline: Any, confidence: float = 0.95) -> Estimate:
     """The paper's "outperforms by": 1 - baseline/ours."""
-    share = ratio(baseline, ours)
+    share = ratio(baseline, ours, confidence)
     return Estimate(1 - share.value, share.error)
+
+
+def _half_width(standard_error: float, freedom: float, confidence: float) -> float:
+    return float(stdtrit(freedom, (1 + confidence) / 2) * standard_error)
+
+
+def _sums_of_the_others(values: np.ndarray) -> np.ndarray:
+    """For each value, those before it plus those after it. Subtracting it from the total could lose them all."""
+    before, after = values[:-1].cumsum(), values[:0:-1].cumsum()[::-1]
+    return np.append(0, before) + np.append(after, 0)
 
 
 def values(table: pd.DataFrame, algorithm: str, metric: str = FIDELITY, **at: Any) -> np.ndarray:

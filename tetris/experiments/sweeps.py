@@ -13,26 +13,27 @@ import networkx as nx
 import pandas as pd
 from tqdm import tqdm
 
+from ..algorithms.certified import stopped_short
 from ..algorithms.options import Options
 from ..errors import InputError, TrialError, integer, one_of, shown
 from ..instance import as_tuple
 from ..plugins import name_of, own_function
 from ..routing import METHODS
-from ..simulation import SWAPS
+from ..simulation import POLICIES, SWAPS
 from ..solver import Scheduler
 from . import workers as pool
 from .cache import Cache, Result
 from .fingerprint import Fingerprint, digest, library
 from .instances import own_network, with_requests
+from .rules import Rules, rules_named
 from .setups import PARAMETERS, setup_named
-from .trials import CURVES, Trial
+from .trials import CURVES, SOLVING, Trial
 
 METRICS = ["expected_fidelity_sum", "expected_accepted"]
 PAPER = ("fnpr", "flto", "nesting", "linear", "asap", "ub")
-_SOLVING = {name: value for name, value in vars(Options()).items() if name != "seed"}
-_OPTIONS = {**_SOLVING, "runs": 100, "swaps": "single"}
+_OPTIONS = {**SOLVING, "runs": 100, "swaps": "single"}
 _INPUTS = {"routing": "greedy", "network": None, "default_length_km": None, "encoding": None}
-KEYWORDS = ["setup", *PARAMETERS, *_INPUTS, *_OPTIONS]
+KEYWORDS = ["setup", "rules", *PARAMETERS, *_INPUTS, *_OPTIONS]
 
 
 def sweep(
@@ -42,6 +43,7 @@ def sweep(
     seed: int = 0,
     setup: str = "simulator",
     *,
+    rules: str = "equations",
     workers: int | None = None,
     cache: bool | str | os.PathLike[str] = True,
     cluster: str | None = None,
@@ -56,12 +58,16 @@ def sweep(
     ----------
     grid
         The values of each parameter to vary; every combination is run. A parameter is a keyword of `generate`
-        (``setup`` and ``routing`` too), an option of `solve`, or ``runs`` (100) or ``swaps`` of `simulate`.
+        (``setup`` and ``routing`` too), ``rules``, an option of `solve`, or ``runs`` (100) or ``swaps`` of `simulate`.
     algorithms
         Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; or a
         policy of `simulate`, whose mean over the runs is reported. A dictionary gives them your own names.
     trials, seed, setup
         The trials at each point, their seed, and the setup that they are drawn from.
+    rules
+        ``equations`` scores by the paper's equations. ``published`` follows the authors' program as it drew
+        Figs. 8 to 10, and ``simulator`` its later revision. Both apply to your own network and scheduler too,
+        but not to the policies of `simulate`.
     workers
         How many processes to use; by default, one for each core.
     cache
@@ -83,21 +89,27 @@ def sweep(
     """
     trials, seed = integer("trials", trials, 1, 1_000_000), integer("seed", seed)
     workers = joblib.cpu_count() if workers in (None, -1) else integer("workers", workers, 1, 1024)
-    points, named = _points(grid, fixed), _named(algorithms)
+    points, named = _points(grid, fixed), by_name(algorithms)
     store, keys = Cache(cache), _Keys(seed)
+    measured = list(named.values())
+    if "certified" in measured and "certified-bound" not in measured:
+        measured.append("certified-bound")  # not for the table, but to report open gaps from the cache too
     # One entry for each point and algorithm: its key, and its results by trial.
     entries: list[tuple[str | None, dict[int, Result]]] = []
-    pending, where = [], []
+    settled = []
     for point in points:
-        parameters, options, instance_key = keys.resolve({"setup": setup, **fixed, **point})
-        slots = dict(enumerate(named.values(), start=len(entries)))
-        for algorithm in slots.values():
+        parameters, scoring, options, instance_key = keys.resolve({"setup": setup, "rules": rules, **fixed, **point})
+        _check_policies(measured, scoring)
+        slots = dict(enumerate(measured, start=len(entries)))
+        for algorithm in measured:
             key = keys.of(instance_key, algorithm, options)
             entries.append((key, store.read(key)))
-        for number in range(trials):
-            if missing := {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}:
-                pending.append(Trial(seed, number, parameters, options, missing, library()))
-                where.append(point)
+        settled.append((point, parameters, scoring, options, slots))
+    pending, where = [], []
+    for number, (point, parameters, scoring, options, slots) in itertools.product(range(trials), settled):
+        if missing := {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}:
+            pending.append(Trial(seed, number, parameters, scoring, options, missing, library()))
+            where.append(point)
 
     failures = []
     if cluster and pending:
@@ -113,11 +125,15 @@ def sweep(
                     entries[slot][1][pending[n].number] = result
                     store.write(entries[slot][0], pending[n].number, result)
 
+    if "certified" in measured:
+        found, proved = (entries[measured.index(name) :: len(measured)] for name in ("certified", "certified-bound"))
+        gaps = [options["gap"] for _, _, _, options, _ in settled]
+        _report_open_gaps([results for _, results in found], [results for _, results in proved], gaps, trials)
     rows = [
         (*map(_label, point.values()), number, name, *entries[slot][1][number])
         for p, point in enumerate(points)
         for number in range(trials)
-        for slot, name in enumerate(named, start=p * len(named))
+        for slot, name in enumerate(named, start=p * len(measured))
         if number in entries[slot][1]
     ]
     table = pd.DataFrame(rows, columns=[*(grid or ()), "trial", "algorithm", *METRICS])
@@ -125,11 +141,31 @@ def sweep(
         n, slot, reason = min(failures)
         settings = {"setup": setup, **fixed, **where[n], "seed": seed, "trial": pending[n].number}
         at = ", ".join(f"{name}={shown(_label(value))}" for name, value in settings.items())
-        name = list(named)[slot % len(named)]
+        name = [*named, "certified"][slot % len(measured)]
         error = TrialError(f"{len(failures)} results failed, first that of {name} at {at}:\n{reason}")
         error.table = table
         raise error
     return table
+
+
+def _check_policies(algorithms: list[Any], rules: Rules) -> None:
+    if rules != Rules() and (policy := next((a for a in algorithms if a in POLICIES), None)):
+        raise InputError(f"rules: the authors' program only scores plans; run {policy!r} with rules='equations'")
+
+
+def _report_open_gaps(
+    found: list[dict[int, Result]], proved: list[dict[int, Result]], gaps: list[float], trials: int
+) -> None:
+    """Warn if `certified` stopped short anywhere. The three lists have an item for each point."""
+    left = [
+        bounds[n][0] / values[n][0] - 1
+        for values, bounds, gap in zip(found, proved, gaps)
+        for n in range(trials)
+        if n in values and n in bounds and stopped_short(values[n][0], bounds[n][0], gap)
+    ]
+    if left:
+        message = "certified stopped at its cap in %d of %d trials: an optimum may be %.2g%% higher; raise effort"
+        logging.getLogger("tetris").warning(message, len(left), trials * len(gaps), 100 * max(left))
 
 
 def _label(value: Any) -> Any:
@@ -151,7 +187,7 @@ def _points(grid: Mapping[str, Iterable[Any]] | None, fixed: dict[str, Any]) -> 
     return [dict(zip(axes, values)) for values in itertools.product(*axes.values())]
 
 
-def _named(algorithms: Any) -> dict[str, Any]:
+def by_name(algorithms: Any) -> dict[str, Any]:
     """Each algorithm, a built-in's name or a function, by its name in the table."""
     if not isinstance(algorithms, Mapping):
         given = as_tuple(
@@ -175,10 +211,10 @@ class _Keys:
         self._functions: dict[int, tuple[object, str | None]] = {}
         self._networks: dict[str, nx.Graph] = {}
 
-    def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any], str | None]:
-        """A point's keywords for `draw`, its options, and the key of its instances."""
+    def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], Rules, dict[str, Any], str | None]:
+        """A point's keywords for `draw`, its rules, its options, and the key of its instances."""
         given = _INPUTS | _OPTIONS | given
-        options = vars(Options(**{name: given[name] for name in _SOLVING}))
+        options = vars(Options(**{name: given[name] for name in SOLVING}))
         options |= {"runs": integer("runs", given["runs"], 1), "swaps": one_of("swaps", given["swaps"], SWAPS)}
         setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
         network = given["network"]
@@ -187,12 +223,13 @@ class _Keys:
             if (name := repr((*reading, setup.link_prob is None))) not in self._networks:
                 self._networks[name] = own_network(*reading, given)
             network = self._networks[name]
-        setup = with_requests(setup, network, given["encoding"])
+        rules = rules_named(given["rules"])
+        setup = rules.for_drawing(with_requests(setup, network, given["encoding"]))
         routing = own_function("routing", given["routing"]) or one_of("routing", given["routing"], METHODS)
         content = None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
         code = self._code(routing)
-        key = code and digest(library(), self.seed, setup, content, code)
-        return {"chosen": setup, "graph": network, "routing": routing}, options, key
+        key = code and digest(library(), self.seed, setup, rules, content, code)
+        return {"chosen": setup, "graph": network, "routing": routing}, rules, options, key
 
     def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
         """The key of an algorithm's results on a point's instances."""

@@ -1,17 +1,26 @@
 """One trial of a sweep: draw its instance, and measure some algorithms on it."""
 
-import functools
 import math
 import traceback
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import Any
 
+from ..algorithms.bound import ub
+from ..algorithms.certified import search
+from ..algorithms.fnpr import stages
+from ..algorithms.options import Options
+from ..algorithms.published import BASELINES
 from ..simulation import POLICIES, simulate
-from ..solver import ALGORITHMS, solve, upper_bounds
+from ..solver import ALGORITHMS, solve
 from . import fingerprint
 from .cache import Result
 from .instances import draw
+from .rules import Rules
 from .setups import stream
+
+SOLVING = {name: value for name, value in vars(Options()).items() if name != "seed"}
 
 # What a sweep can measure, and the options that bear on each.
 CURVES = {
@@ -23,6 +32,9 @@ CURVES = {
     "swap-asap": ("runs", "swaps"),
 }
 
+# Points that differ only in rules or options share an instance. A user's routing may change, so it is run each time.
+_draw_once = lru_cache(maxsize=1)(draw)
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -31,6 +43,7 @@ class Trial:
     seed: int
     number: int
     parameters: dict[str, Any]
+    rules: Rules
     options: dict[str, Any]
     algorithms: dict[int, Any]
     library: str
@@ -41,27 +54,7 @@ def run(trial: Trial) -> dict[int, Result | str]:
     if trial.library != fingerprint.library():
         stale = "this worker has another version of tetris or its dependencies; restart it, or this program"
         return dict.fromkeys(trial.algorithms, stale)
-    instance = functools.cache(lambda: draw(seed=trial.seed, trial=trial.number, **trial.parameters))
-    seed = int(stream(trial.seed, trial.number, "algorithm").integers(2**32))
-
-    def options(name: str) -> dict[str, Any]:
-        return {option: trial.options[option] for option in CURVES[name]}
-
-    schedule = functools.cache(lambda name: solve(instance(), name, seed=seed, **options(name)))
-
-    def measure(algorithm: Any) -> Result:
-        if algorithm == "certified-bound":
-            return schedule("certified").upper_bound or 0.0, math.nan
-        if algorithm in POLICIES:
-            outcome = simulate(instance(), algorithm, seed=seed, **options(algorithm))
-            return outcome.fidelity_sum, outcome.delivered
-        result: Any
-        if callable(algorithm):
-            result = solve(instance(), algorithm)
-        else:
-            result = upper_bounds(instance()) if algorithm == "ub" else schedule(algorithm)
-        return result.expected_fidelity_sum, result.expected_accepted
-
+    measure = _measurer(trial)
     results: dict[int, Result | str] = {}
     for slot, algorithm in trial.algorithms.items():
         try:
@@ -69,3 +62,37 @@ def run(trial: Trial) -> dict[int, Result | str]:
         except (Exception, SystemExit):
             results[slot] = traceback.format_exc(limit=-3).strip()
     return results
+
+
+def _measurer(trial: Trial) -> Callable[[Any], Result]:
+    """A function from an algorithm to its result. Work that several algorithms need is done once."""
+    seed = int(stream(trial.seed, trial.number, "algorithm").integers(2**32))
+    options = Options(seed=seed, **{name: trial.options[name] for name in SOLVING})
+    drawn = draw if callable(trial.parameters["routing"]) else _draw_once
+    instance = cache(lambda: trial.rules.apply(drawn(seed=trial.seed, trial=trial.number, **trial.parameters)))
+    fnpr = cache(lambda omega: stages(instance(), replace(options, omega=omega)))
+    certified = cache(lambda: search(instance(), options))
+
+    def measure(algorithm: Any) -> Result:
+        result: Any
+        if callable(algorithm):
+            result = solve(instance(), algorithm)
+        elif algorithm in POLICIES:
+            chosen = {option: trial.options[option] for option in CURVES[algorithm]}
+            outcome = simulate(instance(), algorithm, seed=seed, **chosen)
+            return outcome.fidelity_sum, outcome.delivered
+        elif algorithm == "certified-bound":
+            return certified().upper_bound or 0.0, math.nan
+        elif algorithm == "certified":
+            result = certified()
+        elif algorithm == "fnpr":
+            result = fnpr(options.omega).schedule()
+        elif algorithm == "ub":
+            result = ub(instance(), fnpr(Options.omega).packing.prices)
+        elif algorithm in BASELINES and trial.rules.own_baselines:
+            result = BASELINES[algorithm](instance(), options)
+        else:
+            result = solve(instance(), algorithm, **vars(options))
+        return result.expected_fidelity_sum, result.expected_accepted
+
+    return measure

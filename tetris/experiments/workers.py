@@ -24,7 +24,8 @@ def locally(trials: list[Trial], workers: int, code: str) -> Finished:
     yield from (_numbered(n, trial) for n, trial in enumerate(trials[:here]))
     if trials[here:]:
         start = {"initializer": _end_with, "initargs": (os.getpid(), code)}
-        parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=2, **start)
+        batch = min(2 + len(trials) // (50 * workers), 10)  # neighbours in the list share their random draws
+        parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=batch, **start)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's account of what an interruption cancelled
             yield from parallel(joblib.delayed(_numbered)(n, trials[n]) for n in range(here, len(trials)))

@@ -39,10 +39,23 @@ def curves(
         ax.set_xticks(range(len(places)), places)
     elif log and min(places) > 0 and (table[metric] > 0).any():
         ax.set(xscale="log", yscale="log")
-    elif len(places) <= 8 and (np.diff(places) > np.ptp(places) / 12).all():
-        ax.set_xticks(places, [f"{place:g}" for place in places])
+    else:
+        tick_points(ax, places)
     if relative_to is None and ax.get_yscale() == "linear":
         ax.set_ylim(bottom=0)
+
+
+def tick_points(ax: Axes, places: Sequence[float]) -> None:
+    """Put the x axis's ticks at a grid's points, if there is room for them."""
+    if len(places) <= 8 and (np.diff(places) > np.ptp(places) / 12).all():
+        ax.set_xticks(places, [f"{place:g}" for place in places])
+
+
+def same_scale(axes: Sequence[Axes]) -> None:
+    """Give these panels one y range, which holds them all."""
+    ends = [end for ax in axes for end in ax.get_ylim()]
+    for ax in axes:
+        ax.set_ylim(min(ends), max(ends))
 
 
 def panels(
@@ -66,10 +79,8 @@ def panels(
         curves(ax, part, x, metric, **options)
         letter = f"({chr(ord(first) + n)}) " if first else ""
         ax.set_title(literal(letter + title), loc="left", fontsize=10)
-    for m in range(len(metrics)):  # one scale for each metric
-        ends = [end for ax in axes[m :: len(metrics)] for end in ax.get_ylim()]
-        for ax in axes[m :: len(metrics)]:
-            ax.set_ylim(min(ends), max(ends))
+    for m in range(len(metrics)):
+        same_scale(axes[m :: len(metrics)])
     return _with_legend(canvas, axes[0])
 
 
@@ -122,6 +133,23 @@ def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend:
 def bars(frame: pd.DataFrame, x: str) -> Figure:
     """A frame of shares, as `Estimate`s: a group of points with intervals for each row."""
     canvas, (ax,) = figure(size=(8, 1.2 + 0.16 * len(frame) * (len(frame.columns) + 1)))
+    _rungs(ax, frame, x)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return _with_legend(canvas, ax)
+
+
+def ladder(levels: pd.DataFrame, margins: pd.DataFrame) -> Figure:
+    """`bars` twice over the same rows: fidelity sums, and beside them margins. The last row is set apart."""
+    canvas, (left, right) = figure(1, 2, (4.5, 1.2 + 0.52 * len(levels)), sharey=True)
+    _rungs(left, levels, FIDELITY)
+    _rungs(right, margins, "FLTO's margin over the baseline")
+    right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    for ax in (left, right):
+        ax.axhspan(len(levels) - 1.5, len(levels) - 0.5, color="0.92", zorder=0)
+    return _with_legend(canvas, left)
+
+
+def _rungs(ax: Axes, frame: pd.DataFrame, x: str) -> None:
     for n, name in enumerate(frame):
         value, error = np.array([Estimate(*cell) for cell in frame[name]]).T
         rows = np.arange(len(frame)) + (n - (len(frame.columns) - 1) / 2) / (len(frame.columns) + 1)
@@ -130,9 +158,7 @@ def bars(frame: pd.DataFrame, x: str) -> Figure:
     ax.set_yticks(range(len(frame)), map(literal, frame.index))
     ax.set_ylim(len(frame) - 0.5, -0.5)
     ax.axvline(0, color="0.5", linewidth=0.8)
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     finish(ax, x, "")
-    return _with_legend(canvas, ax)
 
 
 def spread(samples: pd.DataFrame, x: str) -> Figure:

@@ -20,6 +20,21 @@ def say(*sentences: str) -> None:
         _show(text, f"<p>{html.escape(text)}</p>")
 
 
+def describes(is_as_in_the_book: bool) -> bool:
+    """Pass on whether a page's text describes this run. If it does not, tell the reader so."""
+    if not is_as_in_the_book:
+        say("This run has parameters of its own. The figures and tables show it; the text describes the book's run.")
+    return is_as_in_the_book
+
+
+def quote(**numbers: str) -> None:
+    """Offer formatted numbers to the book's prose, which takes them by name with ``{glue:text}``."""
+    from myst_nb import glue
+
+    for name, text in numbers.items():
+        glue(name, text, display=False)
+
+
 def table(frame: pd.DataFrame, spec: str = "", title: str = "", folded: bool = False) -> None:
     """Show a table in full, its numbers formatted by `spec`."""
     cells = frame.map(lambda cell: cell if isinstance(cell, str) else format(cell, spec))

@@ -49,8 +49,19 @@ AXES = {
     "fidelity_threshold": "Fidelity threshold",
     "link_prob": "Link probability",
     "start": "Baselines' start",
+    "rules": "Rules",
     "kappa": "Decay exponent κ",
 }
+RULES = {
+    "equations": "the paper's equations",
+    "published": "the rules of the authors' 2024 program",
+    "simulator": "the rules of the authors' 2025 program",
+}
+
+
+def source(setup: str, rules: str = "equations") -> str:
+    """The sentence by which a figure says which setup and rules it shows."""
+    return f"The “{setup}” setup, by {RULES[rules]}."
 
 
 def title_of(name: object) -> str:

@@ -1,0 +1,85 @@
+"""The rules by which a sweep is scored: the paper's equations, or what the authors' program does instead.
+
+None of the program's rules changes the model. A trial is drawn and routed as usual; `Rules.apply` then makes
+another instance of it, on which every scheduler, a user's too, is run and scored.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from ..errors import one_of
+from ..instance import Instance, Link, Node, NodeId
+from ..physics import attempts_per_slot
+from .setups import Setup
+
+
+class _ByLength(Instance):
+    """Every link has probability √x and every swap 1. A path of n nodes has Pr(p) = x^⌊n/2⌋."""
+
+    def path_prob(self, path: Sequence[NodeId]) -> float:
+        return self.link_prob(path[0], path[1]) ** (2 * (len(path) // 2))
+
+
+class _WithEnds(Instance):
+    """Eq. 4, as if the two ends had to swap as well."""
+
+    def path_prob(self, path: Sequence[NodeId]) -> float:
+        source, target = (self.nodes[self.index[end]] for end in (path[0], path[-1]))
+        return super().path_prob(path) * source.swap_prob * target.swap_prob
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Departures from the paper's equations. The defaults make none."""
+
+    probability: str = "Eq. 4"
+    """Or ``by length``, with x = √(the links' mean probability) · the mean swap probability; or ``with ends``."""
+    extra_decay: bool = False
+    """A link has decayed for one slot when it appears."""
+    held_attempts: bool = False
+    """ξ is that of the default slot, whatever τ is."""
+    own_baselines: bool = False
+    """The baselines are those of `tetris.algorithms.published`."""
+
+    def for_drawing(self, setup: Setup) -> Setup:
+        """The setup to draw a trial from."""
+        if not self.held_attempts or setup.attempts is not None:
+            return setup
+        # The program's floor has no margin for rounding: 0.1 ms gives 19 attempts, and 0.4 ms gives 4.
+        held = int(Setup.slot_ms // setup.entangle_ms)
+        return setup if held == attempts_per_slot(setup.slot_ms, setup.entangle_ms) else replace(setup, attempts=held)
+
+    def apply(self, instance: Instance) -> Instance:
+        """The instance that is scheduled and scored in place of a routed one."""
+        if self.probability == "Eq. 4" and not self.extra_decay:
+            return instance
+        nodes, links = instance.nodes, instance.links
+        fidelities = [_aged(instance, link) if self.extra_decay else link.fidelity for link in links]
+        probs = [instance.link_prob(link.source, link.target) for link in links]
+        if self.probability == "by length" and links:
+            x = math.sqrt(fmean(probs)) * fmean(node.swap_prob for node in nodes)
+            probs = [math.sqrt(x)] * len(links)
+            nodes = [Node(node.id, node.memory, 1.0) for node in nodes]
+        links = [Link(e.source, e.target, f, prob, e.length_km) for e, f, prob in zip(links, fidelities, probs)]
+        kind = {"Eq. 4": Instance, "by length": _ByLength, "with ends": _WithEnds}[self.probability]
+        batch = instance.slots, instance.slot_ms, instance.fidelity_threshold, instance.decoherence
+        return kind(nodes, links, instance.requests, *batch, instance.entangle_ms, instance.loss_per_km)
+
+
+def _aged(instance: Instance, link: Link) -> float:
+    """Eq. 5 for one slot. A link must stay above 1/4, which a very long slot would reach by rounding."""
+    return max(instance.decoherence.wait(link.fidelity, instance.slot_ms), math.nextafter(0.25, 1))
+
+
+RULES = {
+    "equations": Rules(),
+    "published": Rules("by length", extra_decay=True, held_attempts=True, own_baselines=True),  # the 2024 revision
+    "simulator": Rules("with ends", extra_decay=True, own_baselines=True),  # the 2025 revision
+}
+
+
+def rules_named(given: object) -> Rules:
+    """One of `RULES`. The book's ladder, which adopts a rule at a time, gives `Rules` of its own."""
+    return given if isinstance(given, Rules) else RULES[one_of("rules", given, RULES)]
