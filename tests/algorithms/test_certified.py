@@ -80,9 +80,13 @@ def test_the_same_quality_at_probability_1e_4(name):
     assert np.mean(shares) <= 1.01
 
 
-def test_at_the_cap_the_bound_is_still_true():
+def test_at_the_cap_it_says_so_and_the_bound_is_still_true(caplog):
     instance, known = family("default")[0]
+    certified(instance)
+    assert caplog.text == ""
     schedule = certified(instance, effort=0.001)
+    left = schedule.upper_bound / schedule.expected_fidelity_sum - 1
+    assert f"stopped at its cap: the optimum may be {100 * left:.2g}% higher" in caplog.text
     assert schedule.upper_bound >= known["lp_bound"] and schedule.upper_bound > 1.005 * schedule.expected_fidelity_sum
 
 

@@ -12,7 +12,7 @@ from tests.support import best_value, enumerate_plans, family, random_instance
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
 from tetris.examples import crowded_chain
-from tetris.experiments.guarantees import guarantees
+from tetris.experiments.guarantees import guarantees, overloads
 
 
 def explicit_lp(instance):
@@ -81,14 +81,32 @@ def test_repairs_follow_the_text(seed):
     assert set(plans) == set(result.plans(result.filled))
 
 
-def test_lemma3_and_theorem3():
+def test_theorem3():
     measured = guarantees("simulator", trials=5, seed=0, omega=0.3)
-    assert (measured.overload <= measured.lemma_3).all() and (measured.share >= measured.theorem_3).all()
-    assert (measured.share <= 1).all() and measured.overload.max() > 1
+    assert (measured.theorem_3 <= measured.share).all() and (measured.share <= 1).all()
+    instance = tetris.generate(fidelity_threshold=0)
+    paths = {path for request in instance.requests for path in request.paths}
+    least = min(tetris.fidelity(instance, tetris.worst_fidelity(instance, path)) for path in paths)
+    greatest = max(tetris.fidelity(instance, tetris.best_fidelity(instance, path)) for path in paths)
+    assert measured.theorem_3[0] == approx(0.7**2 * least / greatest)
+
+
+def test_lemma3_where_it_could_fail():
+    short = tetris.chain([0.97, 0.97], memory=2, slots=4)
+    measured = overloads(replace(short, requests=100 * short.requests), 50, omega=0.3)
+    assert (measured.lemma_3 == 1 + 4 * math.log(3 * 4)).all() and (measured.possible == 100).all()
+    assert 1 < measured.overload.max() <= measured.lemma_3.min()
 
 
 @pytest.mark.parametrize("omega", [0.2, 0.6])
-def test_lemma4_bounds_the_columns(omega):
-    instance = family("default")[0][0]
-    steps = 50 * math.ceil(math.log(100 * 13 + 50, 1 + omega) / omega)  # each raises one request's price
-    assert 0 < len(stages(instance, Options(omega=omega)).packing.path) <= steps
+def test_lemma4_bounds_the_steps(omega):
+    """A step multiplies one request's price by 1 + omega, and no price or sum of prices by more."""
+    instance, constraints = family("default")[0][0], 100 * 13 + 50
+    delta = (1 + omega) / ((1 + omega) * constraints) ** (1 / omega)
+    least, most = math.log(1 / (delta * constraints), 1 + omega), 50 * math.ceil(math.log(1 / delta, 1 + omega))
+    assert least <= stages(instance, Options(omega=omega)).packing.steps <= most
+
+    # One request with memory to spare takes every step itself, so it meets the upper bound.
+    alone = stages(tetris.chain([0.97], memory=1000, slots=2), Options(omega=omega)).packing
+    delta = (1 + omega) / ((1 + omega) * 5) ** (1 / omega)
+    assert alone.steps == approx(math.log(1 / delta, 1 + omega), abs=1) and len(alone.path) == 1

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import tetris
-from tetris.experiments.draws import HOPS, repeated_pairs
+from tetris.experiments.draws import HOPS, borrowed_pairs, repeated_pairs
 from tetris.experiments.instances import topology
 
 
@@ -42,7 +42,20 @@ def test_repeated_pairs_follow_their_law():
     assert {length for length, n in Counter(length for _, length in runs).items() if n > 20} == {3, 4, 5, 6}
 
 
-@pytest.mark.parametrize("setup, spread", [("simulator", 1), ("text", 4)])
+def test_borrowed_pairs_are_the_second_networks_far_pairs_in_a_random_order():
+    graph, second = nx.complete_graph(10), nx.path_graph(10)
+    far = [(u, v) for u in second for v in second if 6 <= abs(u - v) <= 8]
+    firsts = Counter()
+    for seed in range(200):
+        pairs = borrowed_pairs(graph, second, 120, np.random.default_rng(seed))
+        runs = [(pair, len(list(same))) for pair, same in groupby(pairs)][: len(far)]
+        assert sorted(pair for pair, _ in runs) == far and len(pairs) == 120
+        assert {length for _, length in runs[:-1]} <= {3, 4, 5, 6}
+        firsts[pairs[0]] += 1
+    assert stats.chisquare([firsts[pair] for pair in far]).pvalue > 0.001
+
+
+@pytest.mark.parametrize("setup, spread", [("published", 1), ("simulator", 1), ("text", 4)])
 def test_draws_are_paired_along_a_sweep(setup, spread):
     base = tetris.generate(setup, 5, requests=20, routing=None)
     other = tetris.generate(setup, 5, requests=70, memory=6, min_fidelity=0.84, slot_ms=1, routing=None)

@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 from scipy import stats
 
-from tetris.experiments import claims
 from tetris.experiments.statistics import margin, mean
 from tetris.plots.findings import duel, leads, nearness, trend
 
@@ -21,11 +21,24 @@ def test_the_margins_interval_covers_the_truth():
     assert np.mean([e.low <= 0.5 <= e.high for e in estimates]) == approx(0.95, abs=0.02)
 
 
-def test_verdicts():
-    def of(*passed):
-        return claims.verdict([claims.Test("", "", "", each) for each in passed])
+@pytest.mark.parametrize("trials, least", [(50, 0.9), (200, 0.93)])
+def test_it_covers_on_heavy_tails_too(trials, least):
+    """As in Fig. 11: one trial in ten has a request that is a hop shorter, and so worth a hundred times more."""
+    rng, samples = np.random.default_rng(0), (2000, trials)
+    is_short = rng.random(samples) < 0.1
+    ours = np.where(is_short, 100, 1) * rng.lognormal(0, 0.5, samples)
+    rival = ours * np.where(is_short, 0.6, 0.3) * rng.uniform(0.4, 1.6, samples)
+    truth = 1 - (0.1 * 100 * 0.6 + 0.9 * 0.3) / (0.1 * 100 + 0.9)
+    estimates = [margin(one, other) for one, other in zip(ours, rival)]
+    assert least <= np.mean([e.low <= truth <= e.high for e in estimates]) <= 0.99
 
-    assert [of(True, True), of(True, False), of(False)] == ["holds", "holds in part", "does not hold"]
+    share = rival.sum(axis=1, keepdims=True) / ours.sum(axis=1, keepdims=True)
+    delta = stats.t.ppf(0.975, trials - 1) * stats.sem(rival - share * ours, axis=1) / ours.mean(axis=1)
+    assert np.mean(abs(1 - share[:, 0] - truth) <= delta) < least  # the usual interval does not
+
+
+def test_a_ratio_of_one_weighty_trial_has_no_interval():
+    assert f"{margin([0, 0, 4], [0, 0, 1]):.0%}" == "75%" and f"{margin([0, 0], [0, 0])}" == "undefined"
 
 
 def test_sentences_follow_the_table_or_drop_out():

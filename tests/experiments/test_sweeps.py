@@ -15,6 +15,7 @@ from pandas.testing import assert_frame_equal
 import tetris
 from tests.support import python
 from tetris.experiments import fingerprint, workers
+from tetris.experiments.setups import stream
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 SMALL = {"grid": {"requests": [5, 12]}, "algorithms": ["flto", "fnpr", "asap", "ub"], "trials": 4, "nodes": 30}
@@ -59,6 +60,23 @@ def wait_until(condition):
 
 def kept(cache):
     return sum(len(file.read_text().split()) // 4 for file in cache.glob("[!.]*"))
+
+
+@pytest.mark.parametrize("omega", [0.3, 0.9])
+def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
+    table = tetris.sweep({}, ["fnpr", "ub"], 1, omega=omega, slots=5).set_index("algorithm").iloc[:, -2:]
+    instance, seed = tetris.generate(slots=5), int(stream(0, 0, "algorithm").integers(2**32))
+    for name, alone in [("fnpr", tetris.solve(instance, "fnpr", omega=omega, seed=seed)), ("ub", tetris.upper_bounds(instance))]:
+        assert table.loc[name].tolist() == [alone.expected_fidelity_sum, alone.expected_accepted]
+
+
+@pytest.mark.slow
+def test_open_gaps_are_reported_once_and_from_the_cache_too(caplog, computed):
+    for results in (8, 0):
+        caplog.clear()
+        table = tetris.sweep({"effort": [0.001, 1]}, ["certified"], 2, workers=1)
+        assert computed() == results and set(table.algorithm) == {"certified"}
+        assert len(caplog.messages) == 1 and "certified stopped at its cap in 2 of 4 trials" in caplog.text
 
 
 def test_the_table_is_tidy_and_matches_solve():

@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 
 import tetris
 from tests.support import ROOT, python
-from tetris.experiments.claims import DECADES, GRIDS
+from tetris.experiments.figures import DECADES, GRIDS
 from tetris.formats.documents import instance_from_dict, schedule_from_dict
 from tetris.limits import LIMITS
 
@@ -73,13 +73,14 @@ def test_the_scoreboard_tests_the_figures_grids():
     assert {name: defaults[name] for name in GRIDS} == GRIDS and defaults["decades"] == DECADES
 
 
-@pytest.mark.parametrize("name", ["margins", "chance", "performance"])
-def test_the_readme_quotes_the_notebooks(name):
-    outputs = [output.get("data", {}) for cell in cells(name) for output in cell.get("outputs", ())]
+def test_the_readme_quotes_the_notebooks():
+    pages = [cell for name in ["margins", "chance", "performance"] for cell in cells(name)]
+    outputs = [output.get("data", {}) for cell in pages for output in cell.get("outputs", ())]
     glued = [
         ast.literal_eval("".join(text)) for data in outputs for key, text in data.items() if "papermill.record" in key
     ]
-    assert glued and all(f"**{value}**" in " ".join(read("README.md").split()) for value in glued)
+    quoted = re.findall(r"\*\*(.+?)\*\*", " ".join(read("README.md").split()))
+    assert len(quoted) > 10 and set(quoted) <= set(glued)
 
 
 def test_no_file_names_this_checkout():
