@@ -58,7 +58,7 @@ def test_every_comparable_point_agrees_and_the_equations_do_not():
 
 
 def test_the_programs_baselines_use_later_slots_only_if_asked():
-    instance = network(line("abc"), 3 * [("a", "c", ["a b c".split()])], memory=2, slots=5)
+    instance = network(line("abc"), 3 * [("a", "c", [["a", "b", "c"]])], memory=2, slots=5)
     first, later = (BASELINES["nesting"](instance, Options(start=start)) for start in ("first", "any"))
     tetris.check(instance, later)
     assert [plan.entangle for plan in first.accepted] == [(1, 1)]

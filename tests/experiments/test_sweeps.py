@@ -66,7 +66,10 @@ def kept(cache):
 def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
     table = tetris.sweep({}, ["fnpr", "ub"], 1, omega=omega, slots=5).set_index("algorithm").iloc[:, -2:]
     instance, seed = tetris.generate(slots=5), int(stream(0, 0, "algorithm").integers(2**32))
-    for name, alone in [("fnpr", tetris.solve(instance, "fnpr", omega=omega, seed=seed)), ("ub", tetris.upper_bounds(instance))]:
+    for name, alone in [
+        ("fnpr", tetris.solve(instance, "fnpr", omega=omega, seed=seed)),
+        ("ub", tetris.upper_bounds(instance)),
+    ]:
         assert table.loc[name].tolist() == [alone.expected_fidelity_sum, alone.expected_accepted]
 
 
