@@ -9,8 +9,8 @@ They differ from Section VII-A's (`baselines`) in four ways:
 """
 
 from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
+from functools import cache, partial
+from itertools import groupby
 
 import numpy as np
 
@@ -19,13 +19,8 @@ from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Plan, Schedule, total
 from .options import Options
 
-
-class Offer(NamedTuple):
-    """A request's one plan, starting in slot 1, and the memory that it takes at its `nodes`."""
-
-    plan: Plan
-    nodes: list[int]
-    need: np.ndarray
+Split = Callable[[int], int]  # how many of a pair's links lie on the source's side of its last swap
+Offer = tuple[int, Numerology]  # a request and its one plan, starting in slot 1
 
 
 def nesting(instance: Instance, options: Options) -> Schedule:
@@ -35,17 +30,17 @@ def nesting(instance: Instance, options: Options) -> Schedule:
 
 def asap(instance: Instance, options: Options) -> Schedule:
     """Nesting's tree. The most that it holds at any node is bound at every node, through the delivery."""
-    offers = [offer._replace(need=np.full_like(offer.need, offer.need.max())) for offer in _offers(instance, _half)]
-    return total("asap", _first_fit(instance, offers, options.start))
+    return total("asap", _first_fit(instance, _offers(instance, _half), options.start, binds=True))
 
 
 def linear(instance: Instance, options: Options) -> Schedule:
     """One swap after another from the source, for each distinct pair that reaches the threshold."""
+    fidelity_of = cache(partial(fidelity, instance))
     by_ends: dict[Path, Offer] = {}
-    for offer in _offers(instance, _all_but_last):
-        if _is_acceptable(instance, offer.plan):
-            by_ends.setdefault((offer.plan.path[0], offer.plan.path[-1]), offer)
-    worst_first = sorted(by_ends.values(), key=lambda offer: round(offer.plan.fidelity, 12))
+    for request, numerology in _offers(instance, _all_but_last):
+        if _is_acceptable(instance, fidelity_of(numerology)):
+            by_ends.setdefault((numerology.path[0], numerology.path[-1]), (request, numerology))
+    worst_first = sorted(by_ends.values(), key=lambda offer: round(fidelity_of(offer[1]), 12))
     return total("linear", _first_fit(instance, worst_first, options.start))
 
 
@@ -60,51 +55,51 @@ def _all_but_last(hops: int) -> int:
     return hops - 1
 
 
-def _just_in_time(hops: int, split: Callable[[int], int]) -> tuple[list[int], list[int]]:
-    """The slots of attempts and of swaps, counted from the delivery. `split` gives a pair's links on its left."""
+@cache
+def _just_in_time(hops: int, split: Split) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The slots of attempts and of swaps, counted from the delivery."""
     if hops == 1:
-        return [-1], []
+        return (-1,), ()
     left_attempts, left_swaps = _just_in_time(split(hops), split)
     right_attempts, right_swaps = _just_in_time(hops - split(hops), split)
-    attempts, swaps = [*left_attempts, *right_attempts], [*left_swaps, 0, *right_swaps]
-    return [slot - 1 for slot in attempts], [slot - 1 for slot in swaps]
+    return _later((*left_attempts, *right_attempts), -1), _later((*left_swaps, 0, *right_swaps), -1)
 
 
-def _later(plan: Plan, slots: int) -> Plan:
-    entangle, swap = (tuple(slot + slots for slot in each) for each in (plan.entangle, plan.swap))
-    return Plan(plan.path, entangle, swap, plan.deliver + slots, plan.request, plan.fidelity, plan.prob)
+def _later(slots: tuple[int, ...], delay: int) -> tuple[int, ...]:
+    return tuple([slot + delay for slot in slots])
 
 
-def _offers(instance: Instance, split: Callable[[int], int]) -> list[Offer]:
+def _offers(instance: Instance, split: Split) -> list[Offer]:
     @cache
-    def shape(path: Path) -> tuple[Numerology, float, np.ndarray]:
+    def along(path: Path) -> Numerology:
         attempts, swaps = _just_in_time(len(path) - 1, split)
         deliver = 1 - attempts[0]
-        numerology = Numerology(path, tuple(deliver + t for t in attempts), tuple(deliver + t for t in swaps), deliver)
-        return numerology, fidelity(instance, numerology), numerology.memory()
+        return Numerology(path, _later(attempts, deliver), _later(swaps, deliver), deliver)
 
-    offers = []
-    for i, request in enumerate(instance.requests):
-        for path in (request.paths or ())[:1]:
-            numerology, delivered, need = shape(path)
-            plan = Plan(**vars(numerology), request=i, fidelity=delivered, prob=instance.path_prob(path))
-            offers.append(Offer(plan, [instance.index[v] for v in path], need))
-    return offers
+    return [(i, along(request.paths[0])) for i, request in enumerate(instance.requests) if request.paths]
 
 
-def _is_acceptable(instance: Instance, plan: Plan) -> bool:
-    return plan.fidelity >= instance.fidelity_threshold - THRESHOLD_SLACK
+def _is_acceptable(instance: Instance, delivered: float) -> bool:
+    return delivered >= instance.fidelity_threshold - THRESHOLD_SLACK
 
 
-def _first_fit(instance: Instance, offers: list[Offer], start: str) -> list[Plan]:
+def _first_fit(instance: Instance, offers: list[Offer], start: str, binds: bool = False) -> list[Plan]:
     """Give memory to each offer that fits, acceptable or not. The program itself has only ``start="first"``."""
-    memory, placed = instance.memory(), []
-    for plan, nodes, need in offers:
-        delays = range(instance.slots - plan.deliver + 1)
-        for delay in delays[:1] if start == "first" else delays:
-            window = nodes, slice(delay, delay + plan.deliver)
-            if (memory[window] >= need).all():
-                memory[window] -= need
-                placed.append(_later(plan, delay))
+    memory, plans = instance.memory(), []
+    for m, same in groupby(offers, key=lambda offer: offer[1]):  # repeated requests make the same offer
+        nodes, need = [instance.index[v] for v in m.path], m.memory()
+        need = np.full_like(need, need.max()) if binds else need
+        delays = range(instance.slots - m.deliver + 1)[: 1 if start == "first" else None]
+        placed = []
+        for request, _ in same:
+            delay = next((d for d in delays if (memory[nodes, d : d + m.deliver] >= need).all()), None)
+            if delay is None:
                 break
-    return [plan for plan in placed if _is_acceptable(instance, plan)]
+            memory[nodes, delay : delay + m.deliver] -= need
+            placed.append((request, delay))
+        if placed and _is_acceptable(instance, delivered := fidelity(instance, m)):
+            prob = instance.path_prob(m.path)
+            for request, delay in placed:
+                slots = _later(m.entangle, delay), _later(m.swap, delay), m.deliver + delay
+                plans.append(Plan(m.path, *slots, request, delivered, prob))
+    return plans
