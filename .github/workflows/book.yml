@@ -14,6 +14,8 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the tests run the released notebooks
       - uses: actions/setup-python@v5
         with:
           # The last is the default; the first is for the test that installs on the newest Python at hand.

@@ -65,11 +65,11 @@ def test_the_programs_baselines_use_later_slots_only_if_asked():
     assert [plan.entangle for plan in later.accepted] == [(1, 1), (3, 3)]
 
 
-@pytest.mark.parametrize("entangle_ms, attempts", zip(GRIDS["entangle_ms"], [19, 8, 4, 3, 2]))
+@pytest.mark.parametrize("entangle_ms, attempts", list(zip(GRIDS["entangle_ms"], [19, 8, 4, 3, 2])))
 @pytest.mark.parametrize("slot_ms", [1.25, 2])
 def test_attempts_are_those_of_the_default_slot(entangle_ms, attempts, slot_ms):
     setup = RULES["published"].for_drawing(replace(SETUPS["published"], entangle_ms=entangle_ms, slot_ms=slot_ms))
-    assert (setup.attempts or round(slot_ms / entangle_ms)) == attempts
+    assert (setup.attempts or math.floor(slot_ms / entangle_ms)) == attempts
 
 
 @pytest.mark.parametrize("rules", RULES)

@@ -61,7 +61,7 @@ def test_true_claims_pass(number, judged):
         (1, but(3, "asap", routing="reps", requests=10), "least margin in Fig. 8", 2),
         (1, but(1.3, "linear"), "greatest margin over Linear", 2),
         (1, but(0.8, "nesting", routing="qcast", requests=70), "greatest margin over Nesting", 2),
-        (2, but(0.3, "flto", memory=14), "memory 6 to 14", 2),
+        (2, but(0.3, "fnpr flto", memory=14), "memory 6 to 14", 4),
         (2, but(2, "fnpr", fidelity_threshold=0.6), "FNPR's fidelity sum, fidelity_threshold", 1),
         (3, but(3, "fnpr flto", slot_ms=2.3), "slot_ms", 4),
         (4, but(1.02, "flto", min_fidelity=0.95), "FNPR's margin over FLTO at min_fidelity", 1),

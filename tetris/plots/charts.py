@@ -89,6 +89,7 @@ def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
     canvas, axes = figure(1, len(tables), (3.0, 3.5))
     for ax, (x, table) in zip(axes, tables.items()):
         curves(ax, table, x, relative_to=relative_to)
+    same_scale(axes)
     for ax in axes[1:]:
         ax.set_ylabel("")
     return _with_legend(canvas, axes[0])

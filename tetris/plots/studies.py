@@ -28,6 +28,11 @@ KEY_TO_THEIRS = (
     "Filled markers, with 95% intervals, are the output of the authors' program on 50 networks of its own, not points "
     "read off the printed figure. Its UB is an estimate that it scales up, and so lies above our bound."
 )
+_BY_RULES = {  # how one curve looks beside itself under other rules
+    "equations": {},
+    "published": {"color": "0.35", "linestyle": "--"},
+    "simulator": {"color": "0.6", "linestyle": ":"},
+}
 
 
 class Panel(NamedTuple):
@@ -69,30 +74,31 @@ def show_levels(study: Study, which: Sequence[str], caption: str, rows_share_a_s
 
 
 def show_shares(study: Study, caption: str, with_baselines: bool = False) -> None:
-    """Show fidelity sums as paired shares of UB: a row of panels for each set of rules, and a column a sweep."""
+    """Show fidelity sums as paired shares of UB: a row of panels for each sweep, and a column a set of rules."""
     names = [name for name in study.algorithms if name != "ub" and (with_baselines or name not in BASELINES)]
     panels = []
-    for rules in study.rules:
-        for row in study.rows:
+    for row in study.rows:
+        for rules in study.rules:
             shares = summary(row.under(rules), row.x, relative_to="ub").sort_index()
             title = ", ".join(filter(None, [f"Rules: {rules}", _routed(row)]))
             panels.append(
                 Panel(title, "Share of UB", shares[[name for name in names or study.algorithms if name in shares]])
             )
-    show_panels(panels, len(study.rows), _heading(study), caption)
+    show_panels(panels, len(study.rules), _heading(study), caption)
 
 
 def show_peak(study: Study, caption: str) -> None:
     """Show a study's one curve under each set of rules: its level, and its paired share of its own highest point."""
     (row,), (name,) = study.rows, study.algorithms
-    levels, shares = {}, {}
+    levels, shares, looks = {}, {}, {}
     for rules in study.rules:
         label = f"{title_of(name)}, by {RULES[rules]}"
+        looks[label] = style_of(name) | _BY_RULES[rules]
         levels[label] = means = summary(row.under(rules), row.x)[name].sort_index()
         best = study.values(0, rules, name, means.map(lambda estimate: estimate.value).idxmax())
         shares[label] = pd.Series([ratio(study.values(0, rules, name, at), best) for at in means.index], means.index)
     panels = [Panel("", FIDELITY, pd.DataFrame(levels)), Panel("", "Share of the peak", pd.DataFrame(shares))]
-    show_panels(panels, 2, _heading(study), caption)
+    _show(draw(panels, 2, _heading(study), looks), panels, caption)
 
 
 def show_panels(panels: list[Panel], columns: int, heading: str, caption: str) -> None:
@@ -108,12 +114,13 @@ def _show(canvas: Figure, panels: list[Panel], caption: str) -> None:
     show(canvas, " ".join([caption, *key]), tabulate(panels))
 
 
-def draw(panels: list[Panel], columns: int, heading: str) -> Figure:
-    """Panels in so many columns under a heading, with one legend below."""
-    canvas, axes = figure(math.ceil(len(panels) / columns), columns, (8.6 / max(columns, 1.5), 2.8))
+def draw(panels: list[Panel], columns: int, heading: str, looks: dict[str, dict[str, Any]] | None = None) -> Figure:
+    """Panels in so many columns under a heading, with one legend below. `looks` replaces the curves' usual styles."""
+    size = (8.6 / max(columns, 1.3), 2.8)
+    canvas, axes = figure(math.ceil(len(panels) / columns), columns, size, gridspec_kw={"wspace": 0.05})
     canvas.set_figheight(canvas.get_figheight() + 0.8)
     names = list(dict.fromkeys(name for panel in panels for name in panel.ours))
-    looks = {name: style_of(name, position) for position, name in enumerate(names)}
+    looks = looks or {name: style_of(name, position) for position, name in enumerate(names)}
     for n, (ax, panel) in enumerate(zip(axes, panels)):
         _draw_panel(ax, panel, looks)
         if n % columns and panel.y == panels[n - 1].y:
@@ -165,6 +172,7 @@ def _draw_panel(ax: Axes, panel: Panel, looks: dict[str, dict[str, Any]]) -> Non
         ax.set_yscale("log")
     else:
         ax.set_ylim(bottom=0)
+        ax.ticklabel_format(axis="y", scilimits=(-3, 5), useMathText=True)
 
 
 def _draw_theirs(ax: Axes, x: str, theirs: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> None:
@@ -177,7 +185,9 @@ def _draw_theirs(ax: Axes, x: str, theirs: pd.DataFrame, looks: dict[str, dict[s
     if x == parameter and odd in theirs.index:
         ax.axvline(odd, color="0.85", linewidth=16, zorder=0)
         place: dict[str, Any] = {"xycoords": ("data", "axes fraction"), "xytext": (8, 0), "textcoords": "offset points"}
-        ax.annotate("Its points are not\ncomparable here ↓", (odd, 0.99), ha="right", va="top", fontsize=8, **place)
+        ax.annotate(
+            "The program's points are\nnot comparable here ↓", (odd, 0.99), ha="right", va="top", fontsize=8, **place
+        )
 
 
 def _is_share(panel: Panel) -> bool:
