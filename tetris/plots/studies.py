@@ -130,7 +130,7 @@ def draw(panels: list[Panel], columns: int, heading: str, looks: dict[str, dict[
     if any(panel.theirs is not None for panel in panels):
         keys.append(Line2D([], [], color="0.3", marker="o", markersize=4, linestyle="none"))
         labels.append("Filled: the authors' program")
-    canvas.suptitle(literal(heading), fontsize=10)
+    canvas.suptitle(literal(heading), fontsize=10, wrap=True)
     layout = {"ncols": min(len(keys), 7), "columnspacing": 1, "handletextpad": 0.4, "fontsize": 9}
     canvas.legend(keys, labels, loc="outside lower center", frameon=False, **layout)
     return canvas
