@@ -1,6 +1,6 @@
 """The experiments of Figs. 8 to 11: their grids, and a figure's sweeps under one or more sets of rules."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,8 +116,5 @@ class Study:
 
 def beside_the_program(rules: str, **common: Any) -> pd.DataFrame:
     """`program.compare` for every grid that the program has points on. `common` goes to `sweep`."""
-    grids: Mapping[str, Any] = {x: GRIDS[x] for x in ["requests", *FIGS_9_AND_10]}
-    curves = [*OURS, *BASELINES]
-    return program.compare(
-        {x: sweep({x: grid}, curves, setup="published", rules=rules, **common) for x, grid in grids.items()}
-    )
+    varied, curves = ["requests", *FIGS_9_AND_10], [*OURS, *BASELINES]
+    return program.compare({x: sweep({x: GRIDS[x]}, curves, setup="published", rules=rules, **common) for x in varied})

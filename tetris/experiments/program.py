@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtr
 
-from .statistics import ACCEPTED, FIDELITY, Estimate
+from .statistics import ACCEPTED, FIDELITY, Estimate, half_width
 
 THEIRS = "The authors' program"
 # The program runs this point on the very network that it took the requests from, so there they are all far apart.
@@ -29,8 +29,8 @@ def _curves() -> pd.DataFrame:
 def points(x: str, metric: str) -> pd.DataFrame:
     """The program's means with 95% intervals: a row for each value of parameter `x`, a column for each curve."""
     rows = _curves()[_curves().parameter == x]
-    errors = stdtrit(rows.trials - 1, 0.975) * rows[f"{metric}_error"]
-    estimates = [Estimate(float(value), float(error)) for value, error in zip(rows[metric], errors)]
+    errors = map(half_width, rows[f"{metric}_error"], rows.trials - 1)
+    estimates = [Estimate(float(value), error) for value, error in zip(rows[metric], errors)]
     return rows.assign(estimate=estimates).pivot(index="value", columns="algorithm", values="estimate")
 
 

@@ -46,7 +46,7 @@ def mean(values: Any, confidence: float = 0.95) -> Estimate:
     if len(values) < 2:
         return Estimate(float(values[0]) if len(values) else math.nan, math.nan)
     standard_error = values.std(ddof=1) / math.sqrt(len(values))
-    return Estimate(float(values.mean()), _half_width(standard_error, len(values) - 1, confidence))
+    return Estimate(float(values.mean()), half_width(standard_error, len(values) - 1, confidence))
 
 
 def ratio(top: Any, bottom: Any, confidence: float = 0.95) -> Estimate:
@@ -65,7 +65,7 @@ def ratio(top: Any, bottom: Any, confidence: float = 0.95) -> Estimate:
     leaving_one_out = _sums_of_the_others(top) / _sums_of_the_others(bottom)
     standard_error = math.sqrt((len(bottom) - 1) * leaving_one_out.var())
     effective_trials = 1 / np.square(bottom / bottom.sum()).sum()
-    return Estimate(value, _half_width(standard_error, max(effective_trials - 1, 1), confidence))
+    return Estimate(value, half_width(standard_error, max(effective_trials - 1, 1), confidence))
 
 
 def margin(ours: Any, baseline: Any, confidence: float = 0.95) -> Estimate:
@@ -74,7 +74,8 @@ def margin(ours: Any, baseline: Any, confidence: float = 0.95) -> Estimate:
     return Estimate(1 - share.value, share.error)
 
 
-def _half_width(standard_error: float, freedom: float, confidence: float) -> float:
+def half_width(standard_error: float, freedom: float, confidence: float = 0.95) -> float:
+    """Half of Student's interval, with so many degrees of freedom."""
     return float(stdtrit(freedom, (1 + confidence) / 2) * standard_error)
 
 

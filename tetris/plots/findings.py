@@ -4,10 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from ..experiments.figures import BASELINES
 from ..experiments.statistics import ACCEPTED, FIDELITY, Estimate, margin, mean, ratio, summary, values
 from .style import title_of
-
-BASELINES = ("nesting", "linear", "asap")
 
 
 def tables(table: pd.DataFrame, by: str | list[str]) -> dict[str, pd.DataFrame]:

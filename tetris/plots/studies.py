@@ -17,12 +17,12 @@ from matplotlib.ticker import PercentFormatter
 from ..experiments import program
 from ..experiments.figures import BASELINES, Row, Study
 from ..experiments.program import THEIRS
-from ..experiments.statistics import ACCEPTED, FIDELITY, ratio, summary
+from ..experiments.statistics import FIDELITY, ratio, summary
+from ..experiments.sweeps import METRICS
 from .charts import same_scale, tick_points
 from .report import show
 from .style import RULES, figure, finish, literal, source, style_of, title_of
 
-METRICS = (FIDELITY, ACCEPTED)
 KEY = "Bands are 95% intervals."
 KEY_TO_THEIRS = (
     "Filled markers, with 95% intervals, are the output of the authors' program on 50 networks of its own, not points "
@@ -57,20 +57,19 @@ def level_panel(study: Study, row: Row, rules: str, metric: str = FIDELITY, titl
 
 def show_levels(study: Study, which: Sequence[str], caption: str, rows_share_a_scale: bool = True) -> None:
     """Show the paper's figure under each of these rules: a row of panels for each sweep, and a column a metric."""
-
-    def panels(rules: str) -> list[Panel]:
-        cases = [(row, metric) for row in study.rows for metric in METRICS]
-        return [
+    cases = [(row, metric) for row in study.rows for metric in METRICS]
+    panels, drawn = {}, {}
+    for rules in study.rules:
+        panels[rules] = [
             level_panel(study, row, rules, metric, f"({chr(ord('a') + n % 26)}) {_routed(row)}".strip())
             for n, (row, metric) in enumerate(cases)
         ]
-
-    drawn = {rules: draw(panels(rules), 2, _heading(study, rules)) for rules in study.rules}
+        drawn[rules] = draw(panels[rules], 2, _heading(study, rules))
     step = 2 if rows_share_a_scale else 2 * len(study.rows)
     for start in range(step):
         same_scale([ax for canvas in drawn.values() for ax in canvas.axes[start::step]])
     for rules in which:
-        _show(drawn[rules], panels(rules), caption)
+        _show(drawn[rules], panels[rules], caption)
 
 
 def show_shares(study: Study, caption: str, with_baselines: bool = False) -> None:
@@ -152,23 +151,23 @@ def tabulate(panels: list[Panel]) -> dict[str, pd.DataFrame]:
 
 def _draw_panel(ax: Axes, panel: Panel, looks: dict[str, dict[str, Any]]) -> None:
     x, places = str(panel.ours.index.name), list(panel.ours.index)
-    tops = []
+    any_positive = False
     for name in panel.ours:
         value, error = np.array(panel.ours[name].tolist()).T
         ax.fill_between(places, value - error, value + error, color=looks[name]["color"], alpha=0.13, linewidth=0)
         ax.plot(places, value, linewidth=1.2, **looks[name])
-        tops += value[value > 0].tolist()
+        any_positive |= bool((value > 0).any())
     if panel.theirs is not None:
         _draw_theirs(ax, x, panel.theirs, looks)
     finish(ax, x, panel.y, panel.title)
-    spans_decades = len(places) > 1 and 0 < 1000 * min(places) <= max(places)
+    spans_decades = 0 < 1000 * min(places) <= max(places)
     if spans_decades:
         ax.set_xscale("log")
     else:
         tick_points(ax, places)
     if _is_share(panel):
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-    elif spans_decades and tops:
+    elif spans_decades and any_positive:
         ax.set_yscale("log")
     else:
         ax.set_ylim(bottom=0)
