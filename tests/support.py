@@ -1,20 +1,24 @@
 """What the tests share: reference data, small random instances, and an enumerator that uses none of the library."""
 
 import csv
+import json
 import math
 import os
 import re
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise, product
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from scipy.optimize import linprog
 
 import tetris
+from tetris.formats.documents import instance_from_dict
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -35,6 +39,13 @@ def family(name):
         )
         for row in rows
     ]
+
+
+@cache
+def single_paths():
+    """The 80 one-request instances, each with what enumerating its numerologies gave."""
+    cases = map(json.loads, (DATA / "reference" / "single-path.jsonl").read_text().splitlines())
+    return [(instance_from_dict(case["instance"]), case["expected"]) for case in cases]
 
 
 def decayed(instance, f):
@@ -104,6 +115,21 @@ def best_value(instance):
     return best
 
 
+def explicit_lp(instance):
+    """The optimum of (8), (7b), (7c) and (9), with every numerology written out."""
+    memory, values, columns = instance.memory(), [], []
+    for i, request in enumerate(instance.requests):
+        for path in request.paths:
+            for _, _, held in enumerate_plans(instance, path):
+                grid = np.zeros(memory.shape)
+                for (v, slot), units in held.items():
+                    grid[v, slot - 1] = units
+                columns.append([*grid.flat, *np.eye(len(instance.requests))[i]])
+                values.append(-instance.path_prob(path))
+    capacity = [*memory.flat, *[1] * len(instance.requests)]
+    return -linprog(values, np.transpose(columns), capacity).fun if values else 0
+
+
 def random_instance(seed, requests=4, slots=5, nodes=5, units=(1, 2, 2, 2, 3, 3, 4, 0, 2, 3)):
     """A ring with a chord, scarce memory that changes by slot, and up to two paths for each request."""
     rng = np.random.default_rng(seed)
@@ -122,6 +148,23 @@ def random_instance(seed, requests=4, slots=5, nodes=5, units=(1, 2, 2, 2, 3, 3,
         fidelity_threshold=rng.choice([0, 0.5, 0.65]),
         decoherence=law,
     )
+
+
+def tied_instance(seed, **sizes):
+    """A `random_instance` whose links and swaps are all alike, so that ties decide most choices."""
+    instance = random_instance(seed, **sizes)
+    nodes = [tetris.Node(node.id, node.memory if seed % 2 else max(node.memory), 0.9) for node in instance.nodes]
+    links = [tetris.Link(link.source, link.target, 0.97, 0.9) for link in instance.links]
+    return replace(instance, nodes=nodes, links=links)
+
+
+def bare(plans):
+    """Plans as each request's numerology, without their scores."""
+    return {plan.request: numerology_of(plan) for plan in plans}
+
+
+def numerology_of(plan):
+    return tetris.Numerology(plan.path, plan.entangle, plan.swap, plan.deliver)
 
 
 def network(links, requests, memory=4, **settings):

@@ -24,6 +24,7 @@ EDGES = {  # each with the number of requests that can be served
     "a threshold that nothing meets": (network(line("abc"), ["ac"], fidelity_threshold=1), 0),
 }
 ALL = [pytest.param(name, marks=[pytest.mark.slow] * (name == "certified")) for name in SCHEDULERS]
+ALL += [pytest.param(getattr(tetris.paper, name), id=f"paper.{name}") for name in tetris.paper.__all__]
 
 
 @pytest.mark.parametrize("algorithm", ALL)
@@ -84,6 +85,14 @@ def test_a_users_schedule_is_scored_and_checked_by_the_library():
             tetris.solve(instance, lambda _, result=result: result)
 
 
+def test_options_do_not_reach_a_users_own_keywords():
+    def mine(instance, *, seed=7):
+        assert seed == 7
+        return {}
+
+    assert tetris.solve(tetris.chain([0.9]), mine, seed=1).accepted == ()
+
+
 def test_a_users_routing():
     instance = network([*line("abc"), ("a", "c", 0.9)], ["ac"])
     assert tetris.solve(instance, routing=lambda _: [[list("abc")]]).accepted[0].path == tuple("abc")
@@ -97,6 +106,7 @@ def test_a_users_routing():
         {"algorithm": "fnrp"},
         {"omega": 1},
         {"omega": 1e-4, "algorithm": "fnpr"},
+        {"omega": 1e-4, "algorithm": tetris.paper.fnpr},
         {"start": "last"},
         {"gap": -1},
         {"seed": 0.5},

@@ -4,15 +4,16 @@
 >>> instance = tetris.generate(seed=0, requests=10)
 >>> tetris.check(instance, tetris.solve(instance, "flto"))
 
-The names in ``__all__`` and in `tetris.plots` are the public interface; other modules may change.
+The names in ``__all__``, here and in `tetris.paper` and `tetris.plots`, are the public interface. Other modules may
+change.
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
-from . import source  # noqa: F401  (reads the source now, before anyone can edit it)
+from ._support import moved, source  # noqa: F401  (`source` reads the source now, before anyone can edit it)
 from .errors import InputError, ScheduleError, SolverError, TrialError
-from .examples import chain
 from .formats.documents import load_instance, load_schedule, save
 from .instance import Instance, Link, Node, Request
 from .numerology import Numerology, fidelity, remaining_memory
@@ -22,20 +23,20 @@ from .schedule import Plan, Schedule, check, make_schedule
 
 if TYPE_CHECKING:
     from .algorithms.single import best_fidelity, least_cost, worst_fidelity
+    from .experiments.constructions import chain, from_independent_set
     from .experiments.instances import generate
     from .experiments.sweeps import sweep
     from .formats.networks import read_network
-    from .hardness import from_independent_set
     from .simulation import simulate
     from .solver import solve, unserved, upper_bounds
 
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
 _LATER = {
     ".algorithms.single": ["best_fidelity", "least_cost", "worst_fidelity"],
+    ".experiments.constructions": ["chain", "from_independent_set"],
     ".experiments.instances": ["generate"],
     ".experiments.sweeps": ["sweep"],
     ".formats.networks": ["read_network"],
-    ".hardness": ["from_independent_set"],
     ".simulation": ["simulate"],
     ".solver": ["solve", "unserved", "upper_bounds"],
 }
@@ -48,14 +49,16 @@ __all__ = [
     "upper_bounds", "worst_fidelity",
 ]  # fmt: skip
 
+sys.meta_path.append(moved.OldPaths())
+
 
 def __dir__() -> list[str]:
     return __all__
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return importlib.import_module(".plots", __name__)
+    if name in ("paper", "plots") or f"tetris.{name}" in moved.MOVED:
+        return importlib.import_module(f"tetris.{name}")
     for module, names in _LATER.items():
         if name in names:
             return globals().setdefault(name, getattr(importlib.import_module(module, __name__), name))

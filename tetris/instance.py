@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from . import physics
+from ._support.limits import LIMITS, limit, limit_size
 from .errors import InputError, integer, number, shown, within
-from .limits import LIMITS, limit, limit_size
 
 NodeId = int | str
 Path = tuple[NodeId, ...]

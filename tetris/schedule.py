@@ -54,7 +54,7 @@ class Schedule:
 
     def to_frame(self) -> "pd.DataFrame":
         """The plans as a table, one row for each accepted request."""
-        from .frames import TextFrame
+        from ._support.frames import TextFrame
 
         columns = ["request", *(f.name for f in fields(Numerology)), "fidelity", "prob"]
         return TextFrame([asdict(plan) for plan in self.accepted], columns=columns)

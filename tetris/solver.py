@@ -3,16 +3,19 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from types import FunctionType
+from typing import TYPE_CHECKING
 
-from .algorithms.bound import Bounds, ub
+from ._support.plugins import built_in, name_of, own_function
 from .algorithms.options import Options
-from .algorithms.single import best_fidelity
 from .errors import ScheduleError, shown
 from .instance import Instance, Path
 from .numerology import THRESHOLD_SLACK, Numerology, fewest_slots, fidelity, remaining_memory
-from .plugins import built_in, name_of, own_function
 from .routing import Router, complete, route
 from .schedule import Schedule, check, score, total
+
+if TYPE_CHECKING:  # what needs numba is imported where it is used, so that `paper` runs without
+    from .algorithms.bound import Bounds
 
 Scheduler = Callable[[Instance], Schedule | Mapping[int, Numerology]]
 
@@ -47,6 +50,7 @@ def solve(
         ``fnpr``, ``flto``, ``nesting``, ``linear``, ``asap`` or ``certified``; or your own function, as itself
         or as ``"module:function"``. It gets a routed instance and returns a `Schedule`, or a dictionary from
         requests' positions to numerologies. The library scores and checks it, and drops any bound it claims.
+        The options below reach the schedulers of `tetris.paper`, but not yours: bind its own with `functools.partial`.
     routing
         A method of `route`, which then replaces all the path sets.
     seed
@@ -73,8 +77,19 @@ def solve(
     own = own_function("algorithm", algorithm)
     run = own or built_in("algorithm", algorithm, ALGORITHMS)
     routed = complete(instance) if routing is None else route(instance, routing)
-    schedule = _vetted(routed, run(routed), name_of(algorithm)) if own else run(routed, options)
+    if own:
+        keywords = {name: getattr(options, name) for name in options_of(own)}
+        schedule = _vetted(routed, own(routed, **keywords), name_of(algorithm))
+    else:
+        schedule = run(routed, options)
     return schedule if routing is None else replace(schedule, routing=name_of(routing))
+
+
+def options_of(function: object) -> list[str]:
+    """The options that `solve` passes to a function: those that a scheduler of `paper` names, and else none."""
+    if isinstance(function, FunctionType) and str(function.__module__).startswith("tetris.paper."):
+        return list(function.__kwdefaults__ or ())
+    return []
 
 
 def _vetted(instance: Instance, result: object, name: str) -> Schedule:
@@ -89,8 +104,10 @@ def _vetted(instance: Instance, result: object, name: str) -> Schedule:
     return schedule
 
 
-def upper_bounds(instance: Instance) -> Bounds:
+def upper_bounds(instance: Instance) -> "Bounds":
     """UB: values that no schedule on the instance's path sets exceeds, for both metrics."""
+    from .algorithms.bound import ub
+
     return ub(complete(instance))
 
 
@@ -101,6 +118,8 @@ def unserved(instance: Instance, schedule: Schedule) -> dict[str, int]:
     ``below the threshold`` (even with ample memory), ``no memory`` (beside the accepted plans), or
     ``passed over`` (an acceptable plan still fits, but not one that the algorithm tries).
     """
+    from .algorithms.single import best_fidelity
+
     instance = complete(instance)
     reasons = ["no path", "too long for the batch", "below the threshold", "no memory", "passed over"]
     left = remaining_memory(instance, schedule.accepted)

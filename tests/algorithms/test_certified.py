@@ -7,9 +7,9 @@ from pytest import approx
 
 import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, family, random_instance
-from tetris.algorithms.labels import price_path
-from tetris.algorithms.paths import tabulate
-from tetris.algorithms.rows import unpack
+from tetris.algorithms.certified.labels import price_path
+from tetris.kernels.paths import tabulate
+from tetris.kernels.rows import unpack
 
 pytestmark = pytest.mark.slow
 

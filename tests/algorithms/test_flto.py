@@ -3,7 +3,8 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import cost, enumerate_plans, random_instance
+from tests.support import FAMILIES, bare, cost, enumerate_plans, family, random_instance, tied_instance
+from tetris import paper
 from tetris.algorithms.flto import rounds
 
 
@@ -29,6 +30,25 @@ def test_each_round_follows_eq22(seed):
         won = index[n] if n < len(plans) else 0
         assert won >= max(map(min, open_offers), default=0) * (1 - 1e-9)  # however ties fall
         assert n == len(plans) or any(won == approx(value) for tied in open_offers for value in tied)
+
+
+def assert_as_the_paper(instance):
+    fast, plain = tetris.solve(instance, "flto"), tetris.solve(instance, paper.flto)
+    assert fast.expected_fidelity_sum == approx(plain.expected_fidelity_sum, abs=1e-9)
+    assert bare(fast.accepted) == bare(plain.accepted)
+
+
+@pytest.mark.parametrize("draw", [random_instance, tied_instance])
+@pytest.mark.parametrize("seed", range(40))
+def test_it_equals_the_papers_where_memory_is_tight(draw, seed):
+    assert_as_the_paper(draw(seed, requests=9, slots=4 + seed % 5, nodes=4 + seed % 4))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("n", range(6))
+@pytest.mark.parametrize("name", FAMILIES)
+def test_it_equals_the_papers_on_the_reference_instances(name, n):
+    assert_as_the_paper(family(name)[n][0])
 
 
 @pytest.mark.parametrize("seed", range(10))

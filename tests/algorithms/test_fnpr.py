@@ -5,29 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import linprog
 
 import tetris
-from tests.support import best_value, enumerate_plans, family, random_instance
+from tests.support import bare, best_value, explicit_lp, family, numerology_of, random_instance, tied_instance
+from tetris import paper
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
-from tetris.examples import crowded_chain
-from tetris.experiments.guarantees import guarantees, overloads
-
-
-def explicit_lp(instance):
-    """The optimum of (8), (7b), (7c) and (9), with every numerology written out."""
-    memory, values, columns = instance.memory(), [], []
-    for i, request in enumerate(instance.requests):
-        for path in request.paths:
-            for _, _, held in enumerate_plans(instance, path):
-                grid = np.zeros(memory.shape)
-                for (v, slot), units in held.items():
-                    grid[v, slot - 1] = units
-                columns.append([*grid.flat, *np.eye(len(instance.requests))[i]])
-                values.append(-instance.path_prob(path))
-    capacity = [*memory.flat, *[1] * len(instance.requests)]
-    return -linprog(values, np.transpose(columns), capacity).fun if values else 0
+from tetris.companion.examples import crowded_chain
+from tetris.companion.guarantees import guarantees, overloads
+from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_phase
 
 
 @pytest.mark.parametrize("omega", [0.05, 0.3, 0.9])
@@ -79,6 +65,29 @@ def test_repairs_follow_the_text(seed):
         if is_new and tetris.remaining_memory(instance, [*plans, plan]).min() >= 0:
             plans.append(plan)
     assert set(plans) == set(result.plans(result.filled))
+
+
+@pytest.mark.parametrize("draw", [random_instance, tied_instance])
+@pytest.mark.parametrize("seed", range(20))
+def test_rounding_and_repairs_equal_the_papers(draw, seed):
+    instance = draw(seed, requests=14, slots=6)
+    result = stages(instance, Options(seed=seed))
+    x = {(plan.request, numerology_of(plan)): share for plan, share in result.fractional()}
+    rounded, trimmed, filled = (bare(result.plans(s)) for s in (result.rounded, result.trimmed, result.filled))
+    assert rounded == randomized_rounding(x, list(np.random.default_rng(seed).random(14)))
+    assert trimmed == first_phase(instance, rounded)
+    assert filled == second_phase(instance, trimmed, x)
+
+
+@pytest.mark.slow
+def test_in_total_it_is_within_3_percent_of_the_papers():
+    """They differ only where requests share a path: in how those split the fractional solution, and in ties."""
+    instances = [random_instance(seed, requests=10, slots=6) for seed in range(200)]
+    fast, plain = (
+        sum(tetris.solve(instance, fnpr, seed=n).expected_fidelity_sum for n, instance in enumerate(instances))
+        for fnpr in ("fnpr", paper.fnpr)
+    )
+    assert plain == approx(fast, rel=0.03)
 
 
 def test_theorem3():

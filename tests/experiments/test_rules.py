@@ -14,8 +14,8 @@ import tetris
 from tests.support import DATA, decayed, line, network
 from tetris.algorithms.options import Options
 from tetris.algorithms.published import BASELINES
-from tetris.experiments import program
-from tetris.experiments.figures import GRIDS, Study, beside_the_program
+from tetris.companion import program
+from tetris.companion.figures import GRIDS, Study, beside_the_program
 from tetris.experiments.rules import RULES
 from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict

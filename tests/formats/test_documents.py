@@ -6,8 +6,8 @@ from pytest import approx
 
 import tetris
 from tests.support import DATA, random_instance
+from tetris._support.limits import LIMITS
 from tetris.cli import main
-from tetris.limits import LIMITS
 
 TEXT = (DATA / "version-1" / "instance.json").read_text()
 INSTANCE = tetris.load_instance(DATA / "version-1" / "instance.json")

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import tetris
-from tetris.examples import crowded_chain
-from tetris.plots import report
+from tetris.companion.display import report
+from tetris.companion.examples import crowded_chain
 
 NAMES = ["<b>", "$x$", "=1+1", r"$\bad{$"]
 

@@ -13,9 +13,9 @@ from packaging.requirements import Requirement
 
 import tetris
 from tests.support import ROOT, python
-from tetris.experiments.figures import DECADES, GRIDS
+from tetris._support.limits import LIMITS
+from tetris.companion.figures import DECADES, GRIDS
 from tetris.formats.documents import instance_from_dict, schedule_from_dict
-from tetris.limits import LIMITS
 
 
 def read(name):

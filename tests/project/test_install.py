@@ -54,7 +54,7 @@ def test_installed(way, tmp_path):
     run(sys.executable if way == "wheel" else newest_python(), "-m", "venv", tools.parent)
     run(tools / "pip", "install", "--no-compile", "-c", ROOT / "requirements.txt", package)
     (installed,) = tools.parent.glob("lib/*/site-packages/tetris")
-    assert (installed / "py.typed").exists() and (installed / "experiments" / "published_curves.csv").exists()
+    assert (installed / "py.typed").exists() and (installed / "companion" / "published_curves.csv").exists()
     if way == "wheel":
         (installed / "__pycache__").touch()  # in the way even for root, whom permissions do not stop
         run("chmod", "-R", "a-w", installed)

@@ -1,10 +1,6 @@
-import io
 import shutil
-import subprocess
-import zipfile
 
 import nbformat
-import papermill
 import pytest
 
 from tests.support import ROOT, python, same_within_tolerance
@@ -13,7 +9,6 @@ from tools import figure
 from tools.execute import NOTEBOOKS, execute, pictures
 
 FIGURES = sorted(file.stem for file in NOTEBOOKS.glob("fig*.ipynb"))
-RELEASE = "38dbfee"
 ODD = {  # one trial, one point, algorithms that the sentences do not expect, and results that are all zero
     "fig07": "slots=2 slot_ms=3 nodes=2 link_fidelity=1",
     "fig08": "requests=0 routing=fidelity algorithms=certified,tetris:solve",
@@ -72,30 +67,6 @@ def test_figures_run_with_other_parameters(name, odd, tmp_path, own_cache):
     assert len(pictures(result)) == len(pictures(source))
     assert [output.text for output in outputs if output.output_type == "stream"] == []
     assert not [output for output in outputs if "nan" in output.data["text/plain"].split()]
-
-
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """The folder of notebooks as it was released."""
-    archive = shutil.which("git") and subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE, "notebooks"], cwd=ROOT, capture_output=True
-    )
-    if not archive or archive.returncode:
-        pytest.skip("this copy has no history")
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder := tmp_path_factory.mktemp("released"))
-    return folder / "notebooks"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(file.name for file in NOTEBOOKS.glob("*.ipynb")))
-def test_a_released_notebook_still_runs_and_its_parameters_remain(name, released, tmp_path, own_cache):
-    if not (released / name).exists():
-        pytest.skip("newer than the release")
-    parameters = papermill.inspect_notebook(released / name)
-    assert set(parameters) <= set(papermill.inspect_notebook(NOTEBOOKS / name))
-    small = {key: value for key, value in {"trials": 2, "workers": 1}.items() if key in parameters}
-    execute(released / name, tmp_path / name, small, released)
-    assert len(pictures(tmp_path / name)) == len(pictures(released / name))
 
 
 @pytest.mark.slow

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
 from ..instance import Instance
+from ..kernels.compiled import kernel
+from ..kernels.packing import pack
+from ..kernels.paths import Paths, along, greatest_fidelities, tabulate
+from ..kernels.recurrence import COST, Goal, new_table, optimise
 from .options import Options
-from .packing import pack
-from .paths import Paths, along, greatest_fidelities, tabulate
-from .recurrence import COST, Goal, new_table, optimise
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ the last choice touched.
 
 import numpy as np
 
-from ..compiled import kernel
 from ..instance import Instance
+from ..kernels.compiled import kernel
+from ..kernels.paths import Choices, Paths, along, candidate, new_rows, requests_on, tabulate, to_plans
+from ..kernels.recurrence import COST, TIE, Goal, new_table
+from ..kernels.rows import fits, resource_cost, take
 from ..schedule import Plan, Schedule, total
 from .options import Options
-from .paths import Choices, Paths, along, candidate, new_rows, requests_on, tabulate, to_plans
-from .recurrence import COST, TIE, Goal, new_table
-from .rows import fits, resource_cost, take
 
 
 def flto(instance: Instance, options: Options) -> Schedule:

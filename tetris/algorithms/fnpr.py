@@ -13,14 +13,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
 from ..instance import Instance
+from ..kernels.compiled import kernel
+from ..kernels.packing import Packing, pack
+from ..kernels.paths import Choices, Paths, along, fidelities, greatest_fidelities, requests_on, tabulate, to_plans
+from ..kernels.rows import delivered, fits, held, take
 from ..schedule import Plan, Schedule, total
 from .bound import dual_bound
 from .options import Options
-from .packing import Packing, pack
-from .paths import Choices, Paths, along, fidelities, greatest_fidelities, requests_on, tabulate, to_plans
-from .rows import delivered, fits, held, take
 
 
 @dataclass(frozen=True)

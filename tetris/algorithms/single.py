@@ -7,9 +7,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance, NodeId
+from ..kernels.recurrence import COST, Goal, new_table, optimise, trace
+from ..kernels.rows import decay_of, loss_of, unpack
 from ..numerology import Numerology
-from .recurrence import COST, Goal, new_table, optimise, trace
-from .rows import decay_of, loss_of, unpack
 
 
 def best_fidelity(instance: Instance, path: Sequence[NodeId], memory: np.ndarray | None = None) -> Numerology | None:

@@ -138,7 +138,7 @@ def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Inst
 
 
 def _announce_compiling() -> None:
-    from ..compiled import before_compiling
+    from ..kernels.compiled import before_compiling
 
     before_compiling(lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr))
 

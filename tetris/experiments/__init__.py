@@ -1,1 +1,1 @@
-"""Setups, sweeps, their cache and statistics."""
+"""Instances, setups, sweeps, their cache and statistics."""

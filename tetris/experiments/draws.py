@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import pdist
 
+from .._support.limits import limit
 from ..instance import NodeId
-from ..limits import limit
 
 BETA = 0.85
 HOPS = {2: 0.01, 3: 0.13, 4: 0.37, 5: 0.32, 6: 0.17}  # how far apart the authors' 2025 program puts a pair

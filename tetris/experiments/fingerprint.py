@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from ..source import SOURCES
+from .._support.source import SOURCES
 
-_JUDGING = ("claims", "figures", "ladder", "program", "statistics", "verdicts")
-_ONLY_READ_RESULTS = ("plots/", "cli/", *(f"experiments/{name}.py" for name in _JUDGING))
+_JUDGING = [f"companion/{name}.py" for name in ("claims", "figures", "ladder", "program", "verdicts")]
+_ONLY_READ_RESULTS = ("plots/", "cli/", "companion/display/", "experiments/statistics.py", *_JUDGING)
 _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 
 

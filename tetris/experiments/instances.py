@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 
 from .. import physics
+from .._support.limits import limit_size
 from ..errors import InputError, integer, shown
 from ..formats.files import File
 from ..formats.networks import log, read_network
 from ..formats.requests import read_requests
 from ..instance import Instance, Link, Node, NodeId, Request
-from ..limits import limit_size
 from ..routing import Router, route
 from .draws import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, setup_named, stream

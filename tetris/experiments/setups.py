@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import physics
+from .._support.limits import LIMITS, limit_size
 from ..errors import integer, number, one_of
-from ..limits import LIMITS, limit_size
 
 
 @dataclass(frozen=True)

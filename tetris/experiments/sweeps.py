@@ -13,14 +13,14 @@ import networkx as nx
 import pandas as pd
 from tqdm import tqdm
 
+from .._support.plugins import name_of, own_function
 from ..algorithms.certified import stopped_short
 from ..algorithms.options import Options
 from ..errors import InputError, TrialError, integer, one_of, shown
 from ..instance import as_tuple
-from ..plugins import name_of, own_function
 from ..routing import METHODS
 from ..simulation import POLICIES, SWAPS
-from ..solver import Scheduler
+from ..solver import Scheduler, options_of
 from . import workers as pool
 from .cache import Cache, Result
 from .fingerprint import Fingerprint, digest, library
@@ -233,7 +233,7 @@ class _Keys:
 
     def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
         """The key of an algorithm's results on a point's instances."""
-        used = [options[name] for name in CURVES[algorithm]] if isinstance(algorithm, str) else []
+        used = [options[name] for name in (CURVES[algorithm] if isinstance(algorithm, str) else options_of(algorithm))]
         code = self._code(algorithm)
         return instance_key and code and digest(instance_key, code, used)
 

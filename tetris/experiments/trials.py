@@ -76,7 +76,7 @@ def _measurer(trial: Trial) -> Callable[[Any], Result]:
     def measure(algorithm: Any) -> Result:
         result: Any
         if callable(algorithm):
-            result = solve(instance(), algorithm)
+            result = solve(instance(), algorithm, **vars(options))
         elif algorithm in POLICIES:
             chosen = {option: trial.options[option] for option in CURVES[algorithm]}
             outcome = simulate(instance(), algorithm, seed=seed, **chosen)

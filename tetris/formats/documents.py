@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeVar
 
+from .._support.limits import limit, limit_size
 from ..errors import InputError, integer, number, one_of, shown, within
 from ..instance import Instance, Link, Node, Request, as_tuple, node_id
-from ..limits import limit, limit_size
 from ..physics import Decoherence
 from ..schedule import Plan, Schedule
 from .files import File, label, parse_json, read_text, unquoted, write_whole

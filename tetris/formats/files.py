@@ -11,8 +11,8 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from .._support.limits import LIMITS, limit
 from ..errors import InputError, shown
-from ..limits import LIMITS, limit
 
 File = str | os.PathLike[str]
 

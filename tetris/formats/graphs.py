@@ -10,9 +10,9 @@ from xml.parsers import expat
 
 import networkx as nx
 
+from .._support.limits import limit
 from ..errors import InputError, shown
 from ..instance import as_tuple
-from ..limits import limit
 from .files import limit_nesting, parse_json
 from .tables import read_table
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import networkx as nx
 
+from .._support.limits import limit
 from ..errors import InputError, number, shown, within
 from ..instance import Link, Node, NodeId
-from ..limits import limit
 from .files import File, label, read_text, unquoted
 from .graphs import LINK_FIELDS, Listing, listing_of, parse
 from .tables import plain_key, plain_name

@@ -6,9 +6,9 @@ from typing import Any
 
 import networkx as nx
 
+from .._support.limits import limit
 from ..errors import InputError, integer, shown, within
 from ..instance import NodeId, Request, as_tuple
-from ..limits import limit
 from .files import File, label, read_text
 from .networks import log
 from .tables import SEPARATORS, plain_name, read_table, rows_of

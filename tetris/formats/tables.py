@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from .._support.limits import limit
 from ..errors import InputError, shown
-from ..limits import limit
 from .files import unquoted
 
 SEPARATORS = ",;\t|"

@@ -1,4 +1,4 @@
-"""Draws results, and computes none. The names in ``__all__`` are public; the rest serves the book."""
+"""Draws results, and computes none. The names in ``__all__`` are public."""
 
 from .charts import curves, panels
 from .networks import network

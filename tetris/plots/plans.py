@@ -1,7 +1,7 @@
 """Pictures of plans: strategy trees, memory grids, and whole schedules packed into nodes and slots."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,10 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from .._support.moved import forward
 from ..instance import Instance, NodeId
 from ..numerology import Numerology, StrategyTree, fidelity
 from ..schedule import Plan, Schedule
-from .style import BLUE, GREEN, PALETTE, RED, SKY, YELLOW, figure, literal
+from .style import BLUE, GREEN, PALETTE, SKY, YELLOW, figure, literal
+
+__getattr__ = forward(__name__)
 
 ACROSS, MOST = 25, 100  # nodes in one band of a schedule's picture, and in all of them
 
@@ -65,34 +68,6 @@ def grid(ax: Axes, numerology: Numerology, slots: int | None = None) -> None:
     frame(ax, numerology.path, len(held))
 
 
-def numerologies(titled: Mapping[str, Numerology], instance: Instance | None = None) -> Figure:
-    """Each numerology's tree above its memory grid."""
-    canvas, axes = figure(2, len(titled), (min(4, 9 / len(titled)), 2.9), height_ratios=[3, 2])
-    slots = max(m.deliver for m in titled.values())
-    for above, below, (title, numerology) in zip(axes, axes[len(titled) :], titled.items()):
-        tree(above, numerology, instance)
-        frame(above, numerology.path, slots, title)
-        grid(below, numerology, slots)
-    return canvas
-
-
-def scan(numerology: Numerology) -> Figure:
-    """Lemma 1's scan, as in Fig. 4: a panel for each slot with swaps, from the last back."""
-    pairs = [numerology.tree()]
-    for pair in pairs:
-        pairs.extend(pair.children)
-    slots = sorted(set(numerology.swap), reverse=True)
-    canvas, axes = figure(1, len(slots), (3, 2.8))
-    place = {node: k for k, node in enumerate(numerology.path)}
-    for ax, slot in zip(axes, slots):
-        grid(ax, numerology)
-        for pair in (pair for pair in pairs if pair.children and pair.born == slot + 1):
-            ends = [place[pair.source], place[pair.children[0].target], place[pair.target]]
-            ax.plot(ends, [slot + 1.3, slot + 0.3, slot + 1.3], color=RED, marker="o", markersize=4)
-        ax.set_title(f"From slot {slot + 1} to {slot}", loc="left", fontsize=10)
-    return canvas
-
-
 def packing(ax: Axes, instance: Instance, plans: Sequence[Plan], nodes: Sequence[NodeId] | None = None) -> None:
     """Draw plans packed into nodes and slots, as in Fig. 5.
 
@@ -139,19 +114,6 @@ def colour_of(request: int) -> str:
     return to_hex(tuple(hsv_to_rgb([request * 0.382 % 1, [0.85, 0.5, 0.7][request % 3], [0.65, 0.9][request % 2]])))
 
 
-def packings(instance: Instance, titled: Mapping[str, Sequence[Plan]]) -> Figure:
-    """Several sets of plans on one small instance, side by side."""
-    columns = min(len(titled), 2)
-    canvas, axes = figure(-(-len(titled) // columns), columns, (4.3 if columns > 1 else 6.5, 3.0))
-    for ax, (title, plans) in zip(axes, titled.items()):
-        packing(ax, instance, plans)
-        ax.set_title(literal(title), loc="left", fontsize=10)
-    for ax in axes[len(titled) :]:
-        ax.remove()
-    _key(canvas, sorted({plan.request: plan for plans in titled.values() for plan in plans}.items()), 4)
-    return canvas
-
-
 def schedule_figure(instance: Instance, schedule: Schedule) -> Figure:
     """A whole schedule, in bands of nodes: those in use, path by path, and at most the hundred busiest."""
     uses = Counter(node for plan in schedule.accepted for node in plan.path)
@@ -172,11 +134,12 @@ def schedule_figure(instance: Instance, schedule: Schedule) -> Figure:
     served = f"{len(schedule.accepted)} of {len(instance.requests)} requests"
     title = f"{schedule.algorithm}: {served}, expected fidelity sum {schedule.expected_fidelity_sum:.4g}{part}"
     canvas.suptitle(f"{literal(title)}\nEach bar is a qubit; grey is free memory", fontsize=11)
-    _key(canvas, key, columns)
+    key_to(canvas, key, columns)
     return canvas
 
 
-def _key(canvas: Figure, plans: Sequence[tuple[int, Plan]], columns: int) -> None:
+def key_to(canvas: Figure, plans: Sequence[tuple[int, Plan]], columns: int) -> None:
+    """Put a key to these requests' colours below the figure."""
     marks = [
         Patch(color=colour_of(i), label=literal(f"{i}: {str(m.path[0])[:16]}–{str(m.path[-1])[:16]}")) for i, m in plans
     ]

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from .._support.plugins import built_in, name_of, own_function
 from ..errors import InputError, integer, number, shown, within
 from ..instance import Instance, NodeId, Request
-from ..plugins import built_in, name_of, own_function
 
 Router = Callable[[Instance], Instance | Iterable[Iterable[Sequence[NodeId]]]]
 

@@ -14,10 +14,10 @@ from itertools import islice
 import networkx as nx
 import numpy as np
 
-from ..algorithms.packing import pack
-from ..algorithms.paths import greatest_fidelities, tabulate
-from ..algorithms.rows import decay_of, loss_of, wait
 from ..instance import Request
+from ..kernels.packing import pack
+from ..kernels.paths import greatest_fidelities, tabulate
+from ..kernels.rows import decay_of, loss_of, wait
 from ..numerology import fewest_slots
 from .demand import Demand, Pair, Route
 

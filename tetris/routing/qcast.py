@@ -11,7 +11,7 @@ import heapq
 import networkx as nx
 import numpy as np
 
-from ..compiled import kernel
+from ..kernels.compiled import kernel
 from .demand import Demand, Pair, Route
 
 WIDEST = 1000  # a wider path counts as this wide, which bounds the time that EXT takes

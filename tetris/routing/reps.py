@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..highs import Program
+from .._support.highs import Program
 from .demand import Demand, Pair, Route
 
 WEAKEST = 1e-9  # a link this much less likely than the best carries a flow that no solver could tell from 0

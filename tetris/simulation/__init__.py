@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algorithms.paths import greatest_fidelities, tabulate
 from ..errors import InputError, integer, one_of
 from ..instance import Instance, NodeId, Request
+from ..kernels.paths import greatest_fidelities, tabulate
 from ..routing import complete
 from ..schedule import TOLERANCE, Schedule, check, score, total
 from ..solver import solve

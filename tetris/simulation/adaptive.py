@@ -15,9 +15,9 @@ import math
 
 import numpy as np
 
-from ..algorithms.paths import Paths
-from ..algorithms.rows import fidelity_of, wait
-from ..compiled import kernel
+from ..kernels.compiled import kernel
+from ..kernels.paths import Paths
+from ..kernels.rows import fidelity_of, wait
 from .world import ATTEMPT, SWAP, Ledger, Rules, advance, deliver, record, reset, settle
 
 UNLIKELY = 0.7  # a link less likely than this goes first

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import kernel
+from ..kernels.compiled import kernel
 from .world import ATTEMPT, SWAP, Ledger, Rules, advance, deliver, record, settle
 
 

@@ -7,8 +7,8 @@ shrink below what is bound, the requests that come last lose their pairs and wai
 
 import numpy as np
 
-from ..algorithms.rows import fidelity_of
-from ..compiled import kernel
+from ..kernels.compiled import kernel
+from ..kernels.rows import fidelity_of
 from .world import ATTEMPT, SWAP, Ledger, Rules, advance, attempt, deliver, record, reset, settle
 
 

@@ -2,7 +2,7 @@
 
 A *chain* is one try at an end-to-end pair along a path. Its node k has a qubit for each side. Policies write
 `orders`; `advance` carries them out against chance and counts the qubits in use. Outcomes are known at the end
-of the slot. Pairs carry their loss, as in `algorithms.rows`.
+of the slot. Pairs carry their loss, as in `kernels.rows`.
 """
 
 from itertools import pairwise
@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algorithms.paths import Paths
-from ..algorithms.rows import Decay, fidelity_of, wait
-from ..compiled import kernel
 from ..instance import Instance
+from ..kernels.compiled import kernel
+from ..kernels.paths import Paths
+from ..kernels.rows import Decay, fidelity_of, wait
 
 ATTEMPT, SWAP = 1, 2  # bits of an order at node k: attempt the link to k + 1; swap here
 EVENTS = ("attempt", "pair", "delivery")

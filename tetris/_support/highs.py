@@ -1,0 +1,75 @@
+"""A linear program that gains columns, on HiGHS. Silent, single-threaded, and loud when it fails."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..errors import SolverError
+
+Column = tuple[Sequence[int] | np.ndarray, Sequence[float] | np.ndarray]
+_STATUS = highspy.HighsModelStatus
+
+
+class Program:
+    """Maximise value·x subject to A·x ≤ `capacity` and x ≥ 0. Each solve starts from the last one's basis.
+
+    HiGHS's tolerances are absolute, so callers scale their values.
+    """
+
+    def __init__(self, capacity: np.ndarray) -> None:
+        self.highs: Any = highspy.Highs()
+        self._set(output_flag=False, parallel="off", simplex_strategy=4)  # primal simplex suits new columns
+        none = np.zeros(0, np.int32)
+        lower = np.full(len(capacity), -np.inf)
+        self._must(self.highs.addRows(len(capacity), lower, capacity.astype(float), 0, none, none, np.zeros(0)))
+        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+
+    def add(self, values: Sequence[float] | np.ndarray, columns: Sequence[Column]) -> None:
+        """Add columns, each as its rows and its entries there."""
+        if count := len(columns):
+            starts = np.cumsum([0, *(len(rows) for rows, _ in columns)], dtype=np.int32)
+            rows, entries = (np.concatenate(part) for part in zip(*columns))
+            bounds = np.zeros(count), np.full(count, np.inf)
+            matrix = starts[-1], starts[:-1], rows.astype(np.int32), entries.astype(float)
+            self._must(self.highs.addCols(count, np.asarray(values, float), *bounds, *matrix))
+
+    def solve(self) -> tuple[np.ndarray, np.ndarray]:
+        """An optimal x, and the rows' prices."""
+        self._run(_STATUS.kOptimal)
+        solution = self.highs.getSolution()
+        return np.array(solution.col_value), np.maximum(solution.row_dual, 0.0)
+
+    def restrict(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Hold each x between these bounds."""
+        every = np.arange(len(lower), dtype=np.int32)
+        self._must(self.highs.changeColsBounds(len(lower), every, lower.astype(float), upper.astype(float)))
+
+    def solve_whole(self, start: np.ndarray, enough: float, gap: float, nodes: int) -> tuple[np.ndarray, float]:
+        """The best whole-numbered x found from `start`, and the bound that was proved.
+
+        The search ends at the value `enough`, at the relative `gap`, or after so many `nodes`.
+        """
+        every = np.arange(len(start), dtype=np.int32)
+        self._must(self.highs.changeColsIntegrality(len(start), every, np.ones(len(start), np.uint8)))
+        self._set(objective_target=enough, mip_rel_gap=gap, mip_max_nodes=nodes, simplex_strategy=1)
+        # On programs of this size, these three cost more time than they save.
+        self._set(mip_heuristic_run_feasibility_jump=False, mip_allow_restart=False, mip_pscost_minreliable=0)
+        self._must(self.highs.setSolution(len(start), every, start.astype(float)))
+        self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
+        return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._must(self.highs.setOptionValue(name, value))
+
+    def _run(self, *wanted: object) -> None:
+        self._must(self.highs.run())
+        if (status := self.highs.getModelStatus()) not in wanted:
+            raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}")
+
+    @staticmethod
+    def _must(status: object) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS reported an error")

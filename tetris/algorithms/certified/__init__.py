@@ -1,0 +1,76 @@
+"""Beyond the paper: a schedule with a proof of its quality, by column generation on (7) itself.
+
+1. Start from FLTO's schedule. Solve the LP relaxation of (7) over the numerologies known so far, and let exact
+   pricing (`labels`) add those that its prices β say would help. At any β, with αᵢ request i's greatest gain
+   Pr(p)·F(m) - Σ θ·β (or 0), no schedule exceeds L = Σ c·β + Σ αᵢ.
+2. Round the LP's solution, and if that is not enough solve the integer program over those numerologies.
+3. If the gap is still open, note that a schedule which uses a numerology of gain αᵢ - s is worth at most L - s.
+   So list every numerology within the s that would close the gap, and solve again: the integer program's own
+   bound then holds for all schedules that matter.
+
+Rounds, listed numerologies and search nodes are capped by counts, never by time. At a cap the result is the
+best schedule so far with the bound that was proved, and a warning is logged.
+"""
+
+import logging
+
+import numpy as np
+
+from ...instance import Instance
+from ...kernels.paths import greatest_fidelities, tabulate, to_plans
+from ...schedule import Schedule, total
+from .. import flto
+from ..options import Options
+from .master import NOISE, SCALE, Master
+
+ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten times as much
+
+
+def certified(instance: Instance, options: Options) -> Schedule:
+    """Schedule to within `options.gap` of the optimum, with a proven `upper_bound`."""
+    schedule = search(instance, options)
+    value, bound = schedule.expected_fidelity_sum, schedule.upper_bound or 0.0
+    if stopped_short(value, bound, options.gap):
+        message = "certified stopped at its cap: the optimum may be %.2g%% higher, not the %g%% asked for; raise effort"
+        logging.getLogger("tetris").warning(message, 100 * (bound / value - 1), 100 * options.gap)
+    return schedule
+
+
+def stopped_short(value: float, bound: float, gap: float) -> bool:
+    """Whether a result's bound is further above its value than `gap` and the solver's rounding allow."""
+    return value > 0 and bound > value * (1 + gap + 1e-6)
+
+
+def search(instance: Instance, options: Options) -> Schedule:
+    """`certified` without its warning, which a sweep gives once for all its trials."""
+    paths, memory = tabulate(instance), instance.memory()
+    start = flto.choose(paths, memory.copy())[0]
+    best = greatest_fidelities(paths, memory)
+    unit = float((paths.prob * best).max(initial=0)) / SCALE
+    if unit < 1e-300:
+        return total("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
+    master = Master(paths._replace(prob=paths.prob * (best > 0) / unit), memory, start)
+    effort = options.effort * (10 if options.gap == 0 else 1)
+    rounds, listed, nodes = (max(1, round(cap * effort)) for cap in (ROUNDS, LISTED, NODES))
+    bound, factor = np.inf, 1 + options.gap
+
+    def is_open() -> bool:
+        return bound > master.value() * factor + NOISE
+
+    for _ in range(rounds):
+        prices, gains, latest, grew = master.generate(memory)
+        bound = min(bound, latest)
+        if not (grew and is_open()):
+            break
+    if is_open():
+        master.dive(rounds)
+    if is_open():
+        master.improve(bound / factor, options.gap / 4, nodes)
+    slack = latest - master.value() * factor
+    if is_open() and master.list_all(prices, gains - slack, listed):
+        bound = min(bound, max(master.improve(bound / factor, options.gap, nodes), latest - slack))
+
+    plans = to_plans(instance, paths, master.choices())
+    # Requests worth too little for the solver to notice are served from what is left.
+    plans += to_plans(instance, paths, flto.choose(*master.leftover(paths))[0])
+    return total("certified", plans, float(bound * unit))

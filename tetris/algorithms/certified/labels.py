@@ -1,0 +1,137 @@
+"""Beyond the paper: exact pricing for LP (7), where fidelity and prices count together.
+
+The recurrence is that of `recurrence`, but a state keeps a set of (loss, cost) labels in place of one value.
+Decay and swapping are monotone in loss, so a label that another beats on both counts can be dropped. So can
+one that misses the threshold or the wanted gain even if the rest of the path goes as well as it could.
+A single link or a finished pair never waits here: that only loses fidelity and holds more memory.
+"""
+
+import numpy as np
+
+from ...kernels.compiled import kernel
+from ...kernels.paths import Paths, along, new_rows
+from ...kernels.recurrence import scarce_nodes
+from ...kernels.rows import fidelity_of, wait
+
+LOSS, COST, SLOT, SPLIT, LEFT, RIGHT = range(6)  # a label; LEFT and RIGHT are its children's places, or -1
+
+
+@kernel
+def price_path(
+    paths: Paths, p: int, memory: np.ndarray, prices: np.ndarray, floor: float, every: bool, pool: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Acceptable numerologies on path p whose gain Pr(p)·F(m) - Σ θ·β is above `floor`, and those gains.
+
+    These are all such numerologies if `every`, and else each delivery slot's Pareto set, which holds the
+    greatest gain. The last value is False if the labels did not fit into `pool`.
+    """
+    nodes, losses = along(paths, p)
+    hops, slots, scarce = len(losses), memory.shape[1], scarce_nodes(nodes, memory)
+    least_loss, least_cost = _least_before(paths, p, prices)
+    place = np.zeros((hops + 1, hops + 1, 2, 2, slots, 2), np.int32)  # each state's range in the pool
+    top = 0
+    for span in range(1, hops + 1):
+        for i in range(hops + 1 - span):
+            j = i + span
+            s, d = nodes[i], nodes[j]
+            rest_loss = least_loss[hops] - least_loss[j] + least_loss[i]
+            rest_cost = least_cost[hops] - least_cost[j] + least_cost[i]
+            for a in range(1 + scarce[i]):
+                for b in range(1 + scarce[j]):
+                    for t in range(1, slots):
+                        if memory[s, t] <= a or memory[d, t] <= b:
+                            continue
+                        start, here = top, prices[s, t] + prices[d, t]
+                        if span == 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
+                            cost = here + prices[s, t - 1] + prices[d, t - 1]
+                            top = _offer(pool, start, top, every, (losses[i], cost, t, i, -1, -1))
+                        for k in range(i + 1, j):
+                            for c in range(1 + scarce[k]):
+                                left, right = place[i, k, a, c, t - 1], place[k, j, scarce[k] - c, b, t - 1]
+                                for x in range(left[0], left[1]):
+                                    for y in range(right[0], right[1]):
+                                        loss = pool[x, LOSS] + pool[y, LOSS]
+                                        cost = here + pool[x, COST] + pool[y, COST]
+                                        if _hopeful(paths, p, loss + rest_loss, cost + rest_cost, floor):
+                                            top = _offer(pool, start, top, every, (loss, cost, t, k, x, y))
+                                    if top == len(pool):
+                                        return new_rows(paths, 0), np.zeros(0), False
+                        if 1 < span < hops:
+                            for x in range(place[i, j, a, b, t - 1, 0], place[i, j, a, b, t - 1, 1]):
+                                loss, cost = pool[x, LOSS], here + pool[x, COST]
+                                if _hopeful(paths, p, loss + rest_loss, cost + rest_cost, floor):
+                                    made = int(pool[x, SLOT]), int(pool[x, SPLIT])
+                                    label = (loss, cost, *made, int(pool[x, LEFT]), int(pool[x, RIGHT]))
+                                    top = _offer(pool, start, top, every, label)
+                        if top == len(pool):
+                            return new_rows(paths, 0), np.zeros(0), False
+                        if span < hops:  # whatever comes next, the pair decays for this slot
+                            for x in range(start, top):
+                                pool[x, LOSS] = wait(pool[x, LOSS], paths.decay)
+                        place[i, j, a, b, t, 0], place[i, j, a, b, t, 1] = start, top
+    rows, gains, count = new_rows(paths, top - _first_root(place, top)), np.zeros(top), 0
+    for x in range(top - len(rows), top):
+        if _hopeful(paths, p, pool[x, LOSS], pool[x, COST], floor):
+            gains[count] = paths.prob[p] * fidelity_of(pool[x, LOSS]) - pool[x, COST]
+            _write(pool, x, hops, rows[count])
+            count += 1
+    return rows[:count], gains[:count], True
+
+
+@kernel
+def _least_before(paths: Paths, p: int, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least loss and cost that the first k links add: each decays for one slot and is held for two."""
+    nodes, losses = along(paths, p)
+    loss, cost = np.zeros(len(nodes)), np.zeros(len(nodes))
+    for k in range(len(losses)):
+        u, v, least = nodes[k], nodes[k + 1], 1e300
+        for t in range(1, prices.shape[1]):
+            least = min(least, prices[u, t - 1] + prices[v, t - 1] + prices[u, t] + prices[v, t])
+        loss[k + 1], cost[k + 1] = loss[k] + wait(losses[k], paths.decay), cost[k] + least
+    return loss, cost
+
+
+@kernel
+def _hopeful(paths: Paths, p: int, loss: float, cost: float, floor: float) -> bool:
+    fidelity = fidelity_of(loss)
+    return fidelity >= paths.threshold and paths.prob[p] * fidelity - cost > floor
+
+
+@kernel
+def _offer(pool: np.ndarray, start: int, top: int, every: bool, label: tuple) -> int:
+    """Add a label to the set ``pool[start:top]``, dropping what is beaten unless `every`. The new top."""
+    if top == len(pool):
+        return top
+    x = top if every else start
+    while x < top:
+        if pool[x, LOSS] <= label[0] and pool[x, COST] <= label[1]:
+            return top
+        if pool[x, LOSS] >= label[0] and pool[x, COST] >= label[1]:
+            top -= 1
+            for field in range(pool.shape[1]):
+                pool[x, field] = pool[top, field]
+        else:
+            x += 1
+    pool[top, LOSS], pool[top, COST], pool[top, SLOT], pool[top, SPLIT], pool[top, LEFT], pool[top, RIGHT] = label
+    return top + 1
+
+
+@kernel
+def _first_root(place: np.ndarray, top: int) -> int:
+    """Where the whole path's labels, the last to be made, begin."""
+    for t in range(place.shape[4]):
+        top -= place[0, -1, 0, 0, t, 1] - place[0, -1, 0, 0, t, 0]
+    return top
+
+
+@kernel
+def _write(pool: np.ndarray, root: int, hops: int, row: np.ndarray) -> None:
+    row[0] = row[2 * hops] = int(pool[root, SLOT]) + 1
+    pending = [root]
+    while pending:
+        x = pending.pop()
+        is_link = pool[x, LEFT] < 0
+        row[2 * int(pool[x, SPLIT]) + is_link] = int(pool[x, SLOT])
+        if not is_link:
+            pending.append(int(pool[x, LEFT]))
+            pending.append(int(pool[x, RIGHT]))

@@ -1,0 +1,1 @@
+"""What the notebooks show: sentences, tables, and the pictures that only the book draws."""

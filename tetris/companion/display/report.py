@@ -1,0 +1,63 @@
+"""What a notebook shows: computed sentences, and figures with a caption and a table of their values.
+
+Every output has a plain-text twin in full, which is what nbval compares. All text is escaped.
+"""
+
+import html
+import io
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from ..._support.frames import as_text
+from ...plots.style import title_of
+
+
+def say(*sentences: str) -> None:
+    """Show a paragraph. Empty sentences drop out."""
+    if text := " ".join(filter(None, sentences)):
+        _show(text, f"<p>{html.escape(text)}</p>")
+
+
+def describes(is_as_in_the_book: bool) -> bool:
+    """Pass on whether a page's text describes this run. If it does not, tell the reader so."""
+    if not is_as_in_the_book:
+        say("This run has parameters of its own. The figures and tables show it; the text describes the book's run.")
+    return is_as_in_the_book
+
+
+def quote(**numbers: str) -> None:
+    """Offer formatted numbers to the book's prose, which takes them by name with ``{glue:text}``."""
+    from myst_nb import glue
+
+    for name, text in numbers.items():
+        glue(name, text, display=False)
+
+
+def table(frame: pd.DataFrame, spec: str = "", title: str = "", folded: bool = False) -> None:
+    """Show a table in full, its numbers formatted by `spec`."""
+    cells = frame.map(lambda cell: cell if isinstance(cell, str) else format(cell, spec))
+    cells = cells.rename(columns=title_of).rename_axis(index=lambda name: name and title_of(name))
+    cells = cells.reset_index() if any(cells.index.names) else cells
+    with pd.option_context("display.max_colwidth", None):
+        body = f'<div style="overflow-x: auto">{cells.to_html(index=False, border=0, justify="left")}</div>'
+        plain = cells.to_csv(index=False, sep="|", lineterminator="\n")
+    heading = f"<summary>{html.escape(title)}</summary>" if folded else f"<p>{html.escape(title)}</p>" * bool(title)
+    _show(f"{title}\n{plain}".strip(), f"<details>{heading}{body}</details>" if folded else heading + body)
+
+
+def show(
+    canvas: Figure, caption: str, values: pd.DataFrame | dict[str, pd.DataFrame] | None = None, spec: str = ""
+) -> None:
+    """Show a figure, its caption, and the `values` drawn: one table, or several by title."""
+    picture = io.BytesIO()
+    canvas.savefig(picture, format="png", metadata={"Software": None})
+    display({"image/png": picture.getvalue(), "text/plain": "<Figure>"}, raw=True)
+    _show(caption, f'<p class="caption-text"><em>{html.escape(caption)}</em></p>')
+    for name, frame in ({"": values} if isinstance(values, pd.DataFrame) else values or {}).items():
+        table(frame, spec, f"Values: {title_of(name)}" if name else "Values", folded=True)
+
+
+def _show(plain: str, markup: str) -> None:
+    display({"text/plain": plain, "text/html": as_text(markup.replace(" ± ", "&nbsp;±&nbsp;"))}, raw=True)

@@ -1,0 +1,131 @@
+"""An instance's path sets as arrays for the kernels, and the way back from rows to plans."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instance import Instance, Path
+from ..numerology import THRESHOLD_SLACK
+from ..schedule import Plan
+from .compiled import kernel
+from .recurrence import Goal, new_table, optimise, trace
+from .rows import Decay, decay_of, delivered, loss_of, unpack
+
+
+class Paths(NamedTuple):
+    """Every path p of every *group*: the requests that have one path set, and so are interchangeable."""
+
+    nodes: np.ndarray  # [p, k], padded to the longest path
+    losses: np.ndarray  # [p, k], of the links
+    hops: np.ndarray  # [p]
+    prob: np.ndarray  # [p], Eq. 4
+    group: np.ndarray  # [p], never falling
+    members: np.ndarray  # the requests, group after group
+    first: np.ndarray  # [g], where group g starts in `members`
+    size: np.ndarray  # [g]
+    decay: Decay
+    threshold: float
+
+
+class Choices(NamedTuple):
+    """Numerologies, each with its request and its path's position in `Paths`."""
+
+    request: np.ndarray
+    path: np.ndarray
+    rows: np.ndarray
+
+
+def tabulate(instance: Instance) -> Paths:
+    """The `Paths` of a routed instance."""
+    groups: dict[tuple[Path, ...], list[int]] = {}
+    for i, request in enumerate(instance.requests):
+        if request.paths:
+            groups.setdefault(request.paths, []).append(i)
+    paths = [path for path_set in groups for path in path_set]
+    width = max(map(len, paths), default=2)
+    nodes, losses = np.zeros((len(paths), width), np.int64), np.zeros((len(paths), width - 1))
+    for p, path in enumerate(paths):
+        nodes[p, : len(path)] = [instance.index[v] for v in path]
+        losses[p, : len(path) - 1] = [loss_of(instance.link(u, v).fidelity) for u, v in pairwise(path)]
+    size = np.array([len(members) for members in groups.values()], np.int64)
+    return Paths(
+        nodes,
+        losses,
+        hops=np.array([len(path) - 1 for path in paths], np.int64),
+        prob=np.array([instance.path_prob(path) for path in paths], float),
+        group=np.array([g for g, path_set in enumerate(groups) for _ in path_set], np.int64),
+        members=np.array([i for members in groups.values() for i in members], np.int64),
+        first=size.cumsum() - size,
+        size=size,
+        decay=decay_of(instance),
+        threshold=instance.fidelity_threshold - THRESHOLD_SLACK,
+    )
+
+
+@kernel
+def along(paths: Paths, p: int) -> tuple[np.ndarray, np.ndarray]:
+    """Path p's nodes and link losses, without padding."""
+    return paths.nodes[p, : paths.hops[p] + 1], paths.losses[p, : paths.hops[p]]
+
+
+@kernel
+def requests_on(paths: Paths, p: int) -> np.ndarray:
+    """The requests of path p's group."""
+    first = paths.first[paths.group[p]]
+    return paths.members[first : first + paths.size[paths.group[p]]]
+
+
+@kernel
+def new_rows(paths: Paths, count: int) -> np.ndarray:
+    """Room for `count` numerologies."""
+    return np.zeros((count, 2 * paths.nodes.shape[1] - 1), np.int16)
+
+
+@kernel
+def candidate(
+    goal: Goal, paths: Paths, p: int, memory: np.ndarray, prices: np.ndarray, table: np.ndarray, row: np.ndarray
+) -> float:
+    """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
+    nodes, losses = along(paths, p)
+    if optimise(goal, nodes, losses, memory, prices, table) == np.inf:
+        return 0.0
+    trace(goal, nodes, losses, memory, prices, table, row)
+    fidelity = delivered(row, losses, paths.decay)
+    return fidelity if fidelity >= paths.threshold else 0.0
+
+
+def greatest_fidelities(paths: Paths, memory: np.ndarray) -> np.ndarray:
+    """F_max(p) for each path alone in the network; 0 for a path that cannot reach the threshold."""
+    return _greatest(Goal(paths.decay), paths, memory)
+
+
+@kernel
+def _greatest(goal: Goal, paths: Paths, memory: np.ndarray) -> np.ndarray:
+    table, row = new_table(paths.losses.shape[1], memory.shape[1]), new_rows(paths, 1)[0]
+    best, no_prices = np.zeros(len(paths.hops)), np.empty((0, 0))
+    for p in range(len(best)):
+        best[p] = candidate(goal, paths, p, memory, no_prices, table, row)
+    return best
+
+
+@kernel
+def fidelities(paths: Paths, path: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """F(m) of each row, on its path."""
+    found = np.empty(len(path))
+    for n, p in enumerate(path):
+        found[n] = delivered(rows[n], along(paths, p)[1], paths.decay)
+    return found
+
+
+def to_plans(instance: Instance, paths: Paths, chosen: Choices) -> list[Plan]:
+    """The chosen rows as scored plans, in the same order."""
+    named = {
+        p: tuple([instance.nodes[v].id for v in paths.nodes[p, : paths.hops[p] + 1].tolist()])
+        for p in set(chosen.path.tolist())
+    }
+    columns = (*chosen, fidelities(paths, chosen.path, chosen.rows), paths.prob[chosen.path])
+    return [
+        Plan(*unpack(named[p], row), request, fidelity, prob)
+        for request, p, row, fidelity, prob in zip(*(column.tolist() for column in columns))
+    ]

@@ -1,0 +1,123 @@
+"""A numerology as one row of integers, and what compiled code needs to know of it.
+
+A row runs along the path, node, link, node, ...: ``row[2k]`` is the last slot in which node k holds a qubit
+(its swap, or the delivery at the ends) and ``row[2k + 1]`` is the slot in which link k is attempted.
+`nodes` holds the path's rows in the arrays `memory` and `prices`, whose column t - 1 is slot t.
+
+Kernels carry a pair's *loss*, -ln((4F - 1) / 3), in place of its fidelity F: Eq. 2 then adds two losses.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instance import Instance, Path
+from ..physics import FRESH
+from .compiled import kernel
+
+
+class Decay(NamedTuple):
+    """Eq. 1's constants, with `step` = τ/𝒯."""
+
+    step: float
+    kappa: float
+    a: float
+    b: float
+
+
+def decay_of(instance: Instance) -> Decay:
+    """The instance's `Decay`."""
+    law = instance.decoherence
+    return Decay(instance.slot_ms / law.coherence_ms, law.kappa, law.a, law.b)
+
+
+def loss_of(fidelity: float) -> float:
+    """A fidelity as a loss."""
+    werner = (fidelity - 0.25) / 0.75
+    return 0.0 if werner > FRESH else -math.log(werner)
+
+
+def unpack(path: Path, row: list[int]) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
+    """A row as the fields of a `Numerology`."""
+    end = 2 * len(path) - 2
+    return path, tuple(row[1:end:2]), tuple(row[2:end:2]), row[0]
+
+
+@kernel
+def fidelity_of(loss: float) -> float:
+    """A loss as a fidelity."""
+    return 0.25 + 0.75 * math.exp(-loss)
+
+
+@kernel
+def wait(loss: float, decay: Decay) -> float:
+    """Eq. 5 on a loss. With the paper's A and B, a loss is (age/𝒯)^κ, so κ = 2 needs only a square root."""
+    step, kappa, a, b = decay
+    if step == 0:
+        return loss
+    if a == 0.25 and b == 0.75:
+        aged = (math.sqrt(loss) + step) ** 2 if kappa == 2 else (loss ** (1 / kappa) + step) ** kappa
+        return min(aged, max(loss, 600.0))  # finite, since infinity means "does not fit"
+    left = (0.75 * math.exp(-loss) - (a - 0.25)) / b
+    if left <= 0:
+        return loss
+    age = 0.0 if left > FRESH else (-math.log(left)) ** (1 / kappa)
+    return -math.log(max((a - 0.25 + b * math.exp(-((age + step) ** kappa))) / 0.75, 1e-260))
+
+
+@kernel
+def delivered(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
+    """F(m), for links with these initial `losses`."""
+    now = losses.copy()  # each pair's loss is kept at its first link
+    for slot in range(2, row[0]):
+        head = 0
+        for k in range(len(losses)):
+            if row[2 * k] >= slot:
+                if row[2 * k + 1] < slot:
+                    now[k] = wait(now[k], decay)
+                if row[2 * k] == slot:
+                    now[head] += now[k]
+                else:
+                    head = k
+    return fidelity_of(now[0])
+
+
+@kernel
+def held(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]:
+    """θ at node k, in columns: one unit from the first value, two from the second, none from the third."""
+    end = int(row[2 * k])
+    left = row[2 * k - 1] - 1 if k > 0 else end
+    right = row[2 * k + 1] - 1 if k < hops else end
+    return min(left, right), max(left, right), end
+
+
+@kernel
+def fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
+    """Whether `memory` has room for the numerology."""
+    for k in range(len(nodes)):
+        one, two, end = held(row, k, len(nodes) - 1)
+        for t in range(one, end):
+            if memory[nodes[k], t] < 1 + (t >= two):
+                return False
+    return True
+
+
+@kernel
+def take(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
+    """Subtract `times` θ from `memory`."""
+    for k in range(len(nodes)):
+        one, two, end = held(row, k, len(nodes) - 1)
+        for t in range(one, end):
+            memory[nodes[k], t] -= times * (1 + (t >= two))
+
+
+@kernel
+def resource_cost(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> float:
+    """Σ θ/c, the denominator of Eq. 22."""
+    cost = 0.0
+    for k in range(len(nodes)):
+        one, two, end = held(row, k, len(nodes) - 1)
+        for t in range(one, end):
+            cost += (1 + (t >= two)) / memory[nodes[k], t]
+    return cost
