@@ -3,8 +3,9 @@
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -39,6 +40,11 @@ def within(place: str) -> Iterator[None]:
         yield
     except (InputError, ScheduleError) as error:
         raise type(error)(f"{place}{error}") from None
+
+
+def check_field(owner: object, field: str, check: Callable[..., Any], *limits: Any, **options: Any) -> None:
+    """Pass a frozen dataclass's field through `check`, such as `number`, and keep the plain value that it returns."""
+    object.__setattr__(owner, field, check(field, getattr(owner, field), *limits, **options))
 
 
 def number(field: str, value: object, low: float = 0, high: float = math.inf, above: bool = False) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import physics
 from ._support.limits import LIMITS, limit, limit_size
-from .errors import InputError, integer, number, shown, within
+from .errors import InputError, check_field, integer, number, shown, within
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
@@ -41,15 +41,17 @@ class Node:
     swap_prob: float
 
     def __post_init__(self) -> None:
-        most = LIMITS["memory units at a node"]
-        memory: int | tuple[int, ...]
-        if isinstance(self.memory, list | tuple | range | np.ndarray):
-            limit("slots", len(self.memory))
-            memory = tuple(integer(f"memory[{t}]", units, 0, most) for t, units in enumerate(self.memory))
-        else:
-            memory = integer("memory", self.memory, 0, most)
-        swap_prob = number("swap_prob", self.swap_prob, 0, 1)
-        vars(self).update(id=node_id("id", self.id), memory=memory, swap_prob=swap_prob)
+        check_field(self, "memory", _memory)
+        check_field(self, "swap_prob", number, 0, 1)
+        check_field(self, "id", node_id)
+
+
+def _memory(name: str, value: object) -> int | tuple[int, ...]:
+    most = LIMITS["memory units at a node"]
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        return integer(name, value, 0, most)
+    limit("slots", len(value))
+    return tuple(integer(f"{name}[{t}]", units, 0, most) for t, units in enumerate(value))
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,14 @@ class Link:
     length_km: float | None = None
 
     def __post_init__(self) -> None:
-        _set_ends(self)
+        _check_pair(self)
         if self.prob is None and self.length_km is None:
             raise InputError("prob: a link needs prob or length_km, and has neither")
-        vars(self).update(
-            fidelity=number("fidelity", self.fidelity, 0.25, 1, above=True),
-            prob=None if self.prob is None else number("prob", self.prob, 0, 1),
-            length_km=None if self.length_km is None else number("length_km", self.length_km),
-        )
+        check_field(self, "fidelity", number, 0.25, 1, above=True)
+        if self.prob is not None:
+            check_field(self, "prob", number, 0, 1)
+        if self.length_km is not None:
+            check_field(self, "length_km", number)
 
 
 @dataclass(frozen=True)
@@ -82,24 +84,27 @@ class Request:
     paths: tuple[Path, ...] | None = None
 
     def __post_init__(self) -> None:
-        _set_ends(self)
-        if self.paths is None:
-            return
+        _check_pair(self)
+        if self.paths is not None:
+            check_field(self, "paths", self._path_set)
+
+    def _path_set(self, name: str, value: object) -> tuple[Path, ...]:
         paths = []
-        for p, given in enumerate(as_tuple("paths", self.paths)):
-            name = f"paths[{p}]"
-            given = as_tuple(name, given)
+        for p, given in enumerate(as_tuple(name, value)):
+            place = f"{name}[{p}]"
+            given = as_tuple(place, given)
             limit("hops in a path", len(given) - 1)
-            path = tuple(node_id(name, node) for node in given)
+            path = tuple(node_id(place, node) for node in given)
             if not path or (path[0], path[-1]) != (self.source, self.target):
                 ends = f"{shown(self.source)} to {shown(self.target)}"
-                raise InputError(f"{name}: {shown(list(path))} does not run from {ends}")
+                raise InputError(f"{place}: {shown(list(path))} does not run from {ends}")
             paths.append(path)
-        vars(self).update(paths=tuple(paths))
+        return tuple(paths)
 
 
-def _set_ends(pair: Link | Request) -> None:
-    vars(pair).update(source=node_id("source", pair.source), target=node_id("target", pair.target))
+def _check_pair(pair: Link | Request) -> None:
+    check_field(pair, "source", node_id)
+    check_field(pair, "target", node_id)
     if pair.source == pair.target:
         raise InputError(f"target: {shown(pair.target)} is also the source")
 
@@ -123,26 +128,22 @@ class Instance:
     decoherence: physics.Decoherence = physics.Decoherence()
     entangle_ms: float = 0.25
     loss_per_km: float = 0.045
-    index: dict[NodeId, int] = field(init=False, compare=False)
-    _links: dict[tuple[NodeId, NodeId], Link] = field(init=False, compare=False)
+    index: dict[NodeId, int] = field(init=False, compare=False, default_factory=dict)
+    _links: dict[tuple[NodeId, NodeId], Link] = field(init=False, compare=False, default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, kind in [("nodes", Node), ("links", Link), ("requests", Request)]:
-            vars(self)[name] = items = as_tuple(name, getattr(self, name))
-            for i, item in enumerate(items):
+            check_field(self, name, as_tuple)
+            for i, item in enumerate(getattr(self, name)):
                 if not isinstance(item, kind):
                     raise InputError(f"{name}[{i}]: expected a {kind.__name__}, got {shown(item)}")
         if not isinstance(self.decoherence, physics.Decoherence):
             raise InputError(f"decoherence: expected a Decoherence, got {shown(self.decoherence)}")
-        vars(self).update(
-            slots=integer("slots", self.slots, 1),
-            slot_ms=number("slot_ms", self.slot_ms, above=True),
-            fidelity_threshold=number("fidelity_threshold", self.fidelity_threshold, 0, 1),
-            entangle_ms=number("entangle_ms", self.entangle_ms, above=True),
-            loss_per_km=number("loss_per_km", self.loss_per_km),
-            index={},
-            _links={},
-        )
+        check_field(self, "slots", integer, 1)
+        check_field(self, "slot_ms", number, above=True)
+        check_field(self, "fidelity_threshold", number, 0, 1)
+        check_field(self, "entangle_ms", number, above=True)
+        check_field(self, "loss_per_km", number)
         limit_size(len(self.nodes), len(self.links), len(self.requests), self.slots)
         self._index_network()
         self._check_requests()

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError, ScheduleError, shown
+from .errors import InputError, ScheduleError, check_field, shown
 from .instance import Instance, NodeId, Path
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
@@ -28,6 +28,13 @@ class StrategyTree:
     born: int
     until: int
     children: tuple["StrategyTree", ...] = ()
+
+    def pairs(self) -> list["StrategyTree"]:
+        """This pair and all that it was made from, level by level."""
+        found = [self]
+        for pair in found:
+            found.extend(pair.children)
+        return found
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,9 @@ class Numerology:
     deliver: int
 
     def __post_init__(self) -> None:
-        vars(self).update(path=tuple(self.path), entangle=tuple(self.entangle), swap=tuple(self.swap))
+        for name in ("path", "entangle", "swap"):
+            if type(getattr(self, name)) is not tuple:
+                check_field(self, name, lambda _, items: tuple(items))
 
     def memory(self, slots: int | None = None) -> np.ndarray:
         """θ: the units held, with a row for each node of the path and a column for each slot."""

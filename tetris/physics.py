@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from .errors import InputError, number
+from .errors import InputError, check_field, number
 
 # The inverse of Eq. 1 is infinitely steep at A + B: a fidelity within rounding of it counts as new.
 FRESH = 1 - 1e-14
@@ -29,12 +29,10 @@ class Decoherence:
     kappa: float = 2.0
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            a=number("a", self.a, 0.25, 1),
-            b=number("b", self.b, 0, 1, above=True),
-            coherence_ms=number("coherence_ms", self.coherence_ms, above=True),
-            kappa=number("kappa", self.kappa, above=True),
-        )
+        check_field(self, "a", number, 0.25, 1)
+        check_field(self, "b", number, 0, 1, above=True)
+        check_field(self, "coherence_ms", number, above=True)
+        check_field(self, "kappa", number, above=True)
         if self.a + self.b > 1 + 1e-12:
             raise InputError(f"b: a + b may not exceed 1, got {self.a} + {self.b}")
 

@@ -63,10 +63,9 @@ class Schedule:
         """What each node does in each slot, in order of slots. Waiting is not listed."""
         found = []
         for plan in self.accepted:
-            pairs = [plan.tree()]
+            pairs = plan.tree().pairs()
             steps = [(plan.deliver, "deliver", pairs[0])]
             for pair in pairs:
-                pairs.extend(pair.children)
                 if pair.children:
                     node, peers = pair.children[0].target, (pair.source, pair.target)
                     found.append(Operation(pair.born - 1, node, "swap", plan.request, peers))

@@ -9,7 +9,7 @@ import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, family, random_instance
 from tetris.algorithms.certified.labels import price_path
 from tetris.kernels.paths import tabulate
-from tetris.kernels.rows import unpack
+from tetris.kernels.rows import flat, unpack
 
 pytestmark = pytest.mark.slow
 
@@ -36,7 +36,7 @@ def test_pricing_against_enumeration(seed):
         rows, found, whole = price_path(
             tabulate(instance), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
         )
-        listed = {tetris.Numerology(*unpack(path, row)): gain for row, gain in zip(rows.tolist(), found)}
+        listed = {tetris.Numerology(*unpack(path, row)): gain for row, gain in zip(flat(rows), found)}
         assert whole and found.max(initial=-9) == approx(max(gains.values(), default=-9))
         assert listed == approx({m: g for m, g in gains.items() if g > floor and (every or m in listed)})
 

@@ -56,7 +56,8 @@ def test_the_table_of_equations_names_real_functions_and_tests():
 
 def test_every_public_name_is_documented():
     documented = set(re.findall(r":: tetris\.([\w.]+)", read("book/api.md")))
-    assert {*tetris.__all__, *(f"plots.{name}" for name in tetris.plots.__all__)} <= documented
+    inner = [f"{part}.{name}" for part in ("paper", "plots") for name in getattr(tetris, part).__all__]
+    assert {*tetris.__all__, *inner} <= documented
 
 
 def test_the_formats_page_is_true():

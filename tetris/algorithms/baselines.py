@@ -2,7 +2,7 @@
 
 Every link is attempted in the start slot s. Requests are taken in order, then their paths, then start slots,
 and a request gets the first plan that has the time, the fidelity and the memory that it needs. With
-``start="first"`` the only start slot is 1.
+``start="first"`` the only start slot is 1. These equal `paper.nesting`, `paper.linear` and `paper.asap`.
 """
 
 from collections.abc import Callable

@@ -17,8 +17,8 @@ import numpy as np
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.packing import pack
-from ..kernels.paths import Paths, along, greatest_fidelities, tabulate
-from ..kernels.recurrence import COST, Goal, new_table, optimise
+from ..kernels.paths import Paths, along, greatest_fidelities, tabulate, workspace
+from ..kernels.recurrence import COST, Goal, optimise
 from .options import Options
 
 
@@ -52,11 +52,11 @@ def dual_bound(paths: Paths, weight: np.ndarray, memory: np.ndarray, prices: np.
 
 @kernel
 def least_costs(oracle: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarray) -> np.ndarray:
-    """Eq. 11 for every path."""
-    table, cost = new_table(paths.losses.shape[1], memory.shape[1]), np.empty(len(paths.hops))
+    """Eq. 11 for every path: the `paper.recurrences.cost` of what `paper.recurrences.f_hat` finds."""
+    space, cost = workspace(paths, memory, prices), np.empty(len(paths.hops))
     for p in range(len(cost)):
         nodes, losses = along(paths, p)
-        cost[p] = optimise(oracle, nodes, losses, memory, prices, table)
+        cost[p] = optimise(oracle, nodes, losses, space)
     return cost
 
 

@@ -7,18 +7,28 @@ resource efficiency index,
     R(i, m) = Pr(p)·F(m) / Σ θ(t,v)/cᵗ(v)        (Eq. 22)
 
 until no candidate meets the threshold. There are at most |I| rounds, each of O(h³·|T|) for every path that
-the last choice touched.
+the last choice touched. It chooses the very plans that `paper.flto` does.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Choices, Paths, along, candidate, new_rows, requests_on, tabulate, to_plans
-from ..kernels.recurrence import COST, TIE, Goal, new_table
+from ..kernels.paths import Choices, Paths, along, candidate, new_rows, requests_on, tabulate, to_plans, workspace
+from ..kernels.recurrence import COST, TIE, Goal, Workspace
 from ..kernels.rows import fits, resource_cost, take
 from ..schedule import Plan, Schedule, total
 from .options import Options
+
+
+class _Offers(NamedTuple):
+    """Path p's two candidates are numbers 2p and 2p + 1. One that does not exist has fidelity 0."""
+
+    rows: np.ndarray
+    fidelity: np.ndarray
+    efficiency: np.ndarray  # Eq. 22
 
 
 def flto(instance: Instance, options: Options) -> Schedule:
@@ -40,56 +50,62 @@ def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndar
 
 def choose(paths: Paths, memory: np.ndarray, plain: bool = False) -> tuple[Choices, np.ndarray]:
     """`rounds`, on arrays. It uses `memory` up."""
-    prices = 1 / np.maximum(memory, 1)
-    request, path, rows, index = _choose(Goal(paths.decay), COST, paths, memory, prices, plain)
-    return Choices(request, path, rows), index
+    space = workspace(paths, memory, 1 / np.maximum(memory, 1))
+    return _choose((Goal(paths.decay), COST), paths, space, plain)
 
 
 @kernel
-def _choose(
-    fidelity_goal: Goal, cost_goal: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarray, plain: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+def _choose(goals: tuple[Goal, Goal], paths: Paths, space: Workspace, plain: bool) -> tuple[Choices, np.ndarray]:
+    """The loop of `paper.flto`, which here renews only the candidates of paths that the last choice touched."""
+    memory, prices, _ = space
     count, most = len(paths.hops), len(paths.members)
-    table = new_table(paths.losses.shape[1], memory.shape[1])
-    offers = new_rows(paths, 2 * count)  # path p's two candidates are 2p and 2p + 1
-    fidelity, index = np.zeros(2 * count), np.zeros(2 * count)
+    offered, fidelity, efficiency = new_rows(paths, 2 * count), np.zeros(2 * count), np.zeros(2 * count)
     served, changed = np.zeros(len(paths.size), np.int64), np.zeros(len(memory), np.int64)
     request, path = np.zeros(most, np.int64), np.zeros(most, np.int64)
     rows, won = new_rows(paths, most), np.zeros(most)
     for turn in range(most + 1):
         best = -1
         for p in range(count):
-            if served[paths.group[p]] == paths.size[paths.group[p]] or (turn > 0 and fidelity[2 * p] == 0):
+            group = paths.group[p]
+            if served[group] == paths.size[group] or (turn > 0 and fidelity[2 * p] == 0):
                 continue
             touched = False
             for k in range(paths.hops[p] + 1):
                 touched |= changed[paths.nodes[p, k]] == turn
             if touched:
-                nodes = along(paths, p)[0]
-                # Memory only shrinks, so a numerology of greatest fidelity stays so while it fits.
-                if turn == 0 or not fits(offers[2 * p], nodes, memory):
-                    fidelity[2 * p] = candidate(fidelity_goal, paths, p, memory, prices, table, offers[2 * p])
-                fidelity[2 * p + 1] = 0.0
-                if fidelity[2 * p] > 0 and not plain:
-                    fidelity[2 * p + 1] = candidate(cost_goal, paths, p, memory, prices, table, offers[2 * p + 1])
-                for m in range(2 * p, 2 * p + 2):
-                    if fidelity[m] > 0:
-                        cost = 1.0 if plain else resource_cost(offers[m], nodes, memory)
-                        index[m] = paths.prob[p] * fidelity[m] / cost  # Eq. 22
+                _renew(goals, paths, p, space, _Offers(offered, fidelity, efficiency), plain)
             for m in range(2 * p, 2 * p + 2):
-                if fidelity[m] > 0 and (best < 0 or index[m] > index[best] * (1 + TIE)):
+                if fidelity[m] > 0 and (best < 0 or efficiency[m] > efficiency[best] * (1 + TIE)):
                     best = m
         if best < 0:
             break
+
         p = best // 2
         group, nodes = paths.group[p], along(paths, p)[0]
-        request[turn], path[turn], won[turn] = requests_on(paths, p)[served[group]], p, index[best]
-        for k in range(rows.shape[1]):
-            rows[turn, k] = offers[best, k]
+        request[turn], path[turn], won[turn] = requests_on(paths, p)[served[group]], p, efficiency[best]
+        for k in range(len(nodes)):
+            rows[turn, k] = offered[best, k]
         served[group] += 1
-        take(offers[best], nodes, memory, 1)
+        take(offered[best], nodes, memory, 1)
         for v in nodes:
             changed[v] = turn + 1
             for t in range(memory.shape[1]):
                 prices[v, t] = 1 / max(memory[v, t], 1)
-    return request[:turn], path[:turn], rows[:turn], won[:turn]
+    return Choices(request[:turn], path[:turn], rows[:turn]), won[:turn]
+
+
+@kernel
+def _renew(goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, offers: _Offers, plain: bool) -> None:
+    """Path p's `paper.section6_flto.candidates`, each with its `paper.section6_flto.efficiency_index`."""
+    rows, fidelity, efficiency = offers
+    nodes = along(paths, p)[0]
+    for kind, goal in enumerate(goals):
+        m, is_second = 2 * p + kind, kind == 1
+        if is_second and (plain or fidelity[m - 1] == 0):
+            fidelity[m] = 0.0
+        # Memory only shrinks, so a numerology of greatest fidelity stays so while it fits.
+        elif is_second or fidelity[m] == 0 or not fits(rows[m], nodes, space.memory):
+            fidelity[m] = candidate(goal, paths, p, space, rows[m])
+        if fidelity[m] > 0:
+            cost = 1.0 if plain else resource_cost(rows[m], nodes, space.memory)
+            efficiency[m] = paths.prob[p] * fidelity[m] / cost  # Eq. 22

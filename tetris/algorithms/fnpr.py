@@ -1,12 +1,12 @@
 """Section V: FNPR, fractional numerology packing and rounding.
 
-1. Solve LP (8) nearly, by Garg-Könemann (`packing`).
+1. Solve LP (8) nearly, by Garg-Könemann (`kernels.packing`).
 2. Give each request one numerology at random, each with probability x̂ (Section V-C).
 3. Drop those below the threshold; then, at each overfull node and slot, those of least Pr(p)·F(m) until it
    is within its memory (Section V-E, first phase).
 4. Add every acceptable numerology that still fits, in order of falling x̂ (second phase).
 
-A path that cannot reach the threshold even alone is left out of the LP.
+A path that cannot reach the threshold even alone is left out of the LP. Stage by stage, this is `paper.fnpr`.
 """
 
 from dataclasses import dataclass
@@ -87,7 +87,7 @@ def stages(instance: Instance, options: Options) -> Stages:
 
 @kernel
 def _round(paths: Paths, path: np.ndarray, share: np.ndarray, draws: np.ndarray) -> np.ndarray:
-    """Section V-C: lay each request's shares end to end, and take the column that its draw lands on."""
+    """Equals `paper.section5_fnpr.randomized_rounding`. Each request gets a column, or -1."""
     chosen = np.full(len(draws), -1)
     for column, p in enumerate(path):
         for i in requests_on(paths, p):
@@ -99,7 +99,10 @@ def _round(paths: Paths, path: np.ndarray, share: np.ndarray, draws: np.ndarray)
 
 @kernel
 def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) -> np.ndarray:
-    """The first phase, on numerologies in order of rising worth. What is kept is taken from `memory`."""
+    """Equals `paper.section5_fnpr.first_phase`, on acceptable numerologies in order of rising worth.
+
+    What is kept is taken from `memory`.
+    """
     kept = np.ones(len(path), np.bool_)
     for m, p in enumerate(path):
         take(rows[m], along(paths, p)[0], memory, 1)
@@ -107,21 +110,29 @@ def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) 
         for t in range(memory.shape[1]):
             m = 0
             while memory[v, t] < 0:
-                for k in range(paths.hops[path[m]] + 1):
-                    if kept[m] and paths.nodes[path[m], k] == v:
-                        one, _, end = held(rows[m], k, paths.hops[path[m]])
-                        if one <= t < end:
-                            kept[m] = False
-                            take(rows[m], along(paths, path[m])[0], memory, -1)
+                nodes = along(paths, path[m])[0]
+                if kept[m] and _holds(rows[m], nodes, v, t):
+                    kept[m] = False
+                    take(rows[m], nodes, memory, -1)
                 m += 1
     return kept
+
+
+@kernel
+def _holds(row: np.ndarray, nodes: np.ndarray, v: int, t: int) -> bool:
+    """Whether the numerology holds a unit at node v in column t."""
+    for k in range(len(nodes)):
+        if nodes[k] == v:
+            one, _, end = held(row, k, len(nodes) - 1)
+            return one <= t < end
+    return False
 
 
 @kernel
 def _fill(
     paths: Paths, path: np.ndarray, rows: np.ndarray, order: np.ndarray, chosen: np.ndarray, memory: np.ndarray
 ) -> None:
-    """The second phase: give columns, in `order`, to the requests that have none in `chosen`."""
+    """Equals `paper.section5_fnpr.second_phase`: offer columns in `order` to those without one in `chosen`."""
     for m in order:
         nodes, losses = along(paths, path[m])
         for i in requests_on(paths, path[m]):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError, integer, number, one_of
+from ..errors import InputError, check_field, integer, number, one_of
 
 
 @dataclass(frozen=True)
@@ -16,12 +16,10 @@ class Options:
     effort: float = 1.0
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            seed=integer("seed", self.seed),
-            omega=number("omega", self.omega, 0, 1, above=True),
-            start=one_of("start", self.start, ["first", "any"]),
-            gap=number("gap", self.gap, 0, 1),
-            effort=number("effort", self.effort, 0, 1000, above=True),
-        )
+        check_field(self, "seed", integer)
+        check_field(self, "omega", number, 0, 1, above=True)
+        check_field(self, "start", one_of, ["first", "any"])
+        check_field(self, "gap", number, 0, 1)
+        check_field(self, "effort", number, 0, 1000, above=True)
         if self.omega == 1:
             raise InputError("omega: expected a number in (0, 1), got 1")

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance, NodeId
-from ..kernels.recurrence import COST, Goal, new_table, optimise, trace
-from ..kernels.rows import decay_of, loss_of, unpack
+from ..kernels.recurrence import COST, Goal, Workspace, new_table, optimise, trace
+from ..kernels.rows import ENTRY, decay_of, flat, loss_of, unpack
 from ..numerology import Numerology
 
 
@@ -62,9 +62,10 @@ def _solve(
     if not np.isfinite(price).all():
         raise InputError(f"prices: expected finite numbers, got {price[~np.isfinite(price)][0]}")
     losses = np.array([loss_of(instance.link(u, v).fidelity) for u, v in pairwise(path)])
-    problem = goal, np.arange(len(path)), losses, units, price, new_table(len(losses), instance.slots)
+    space = Workspace(units, price, new_table(len(losses), instance.slots))
+    problem = goal, np.arange(len(path)), losses, space
     if optimise(*problem) == np.inf:
         return None
-    row = np.zeros(2 * len(path) - 1, np.int16)
+    row = np.zeros(len(path), ENTRY)
     trace(*problem, row)
-    return Numerology(*unpack(path, row.tolist()))
+    return Numerology(*unpack(path, flat(row)))

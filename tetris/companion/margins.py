@@ -10,7 +10,6 @@ from ..schedule import Schedule
 from ..solver import solve
 from .ladder import NETWORKS, climb, margins
 
-
 STEPS: dict[str, dict[str, Any]] = {
     **NETWORKS,
     "+ repeated pairs": {"request_law": "repeated"},

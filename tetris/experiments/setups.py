@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import physics
 from .._support.limits import LIMITS, limit_size
-from ..errors import integer, number, one_of
+from ..errors import check_field, integer, number, one_of
 
 
 @dataclass(frozen=True)
@@ -61,26 +61,27 @@ class Setup:
     """κ of Eq. 1."""
 
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = {
-            "nodes": integer("nodes", self.nodes, 2),
-            "slots": integer("slots", self.slots, 1),
-            "request_law": one_of("request_law", self.request_law, ["repeated", "uniform", "borrowed"]),
-            "fidelity_law": one_of("fidelity_law", self.fidelity_law, ["half-normal", "uniform"]),
-            "loss_per_km": number("loss_per_km", self.loss_per_km),
-            "max_fidelity": number("max_fidelity", self.max_fidelity, 0.25, 1, above=True),
-            **vars(physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)),
-        }
-        checked["min_fidelity"] = number("min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True)
-        for name in ["alpha", "slot_ms", "entangle_ms"]:
-            checked[name] = number(name, getattr(self, name), above=True)
-        for name in ["memory", "memory_spread", "attempts", "swap_prob", "fidelity_threshold", "link_prob"]:
-            if (value := getattr(self, name)) is not None or name not in ("attempts", "link_prob"):
-                whole = name in ("memory", "memory_spread", "attempts")
-                most = LIMITS["memory units at a node"]
-                checked[name] = integer(name, value, 0, most) if whole else number(name, value, 0, 1)
+        most = LIMITS["memory units at a node"]
+        check_field(self, "nodes", integer, 2)
+        check_field(self, "slots", integer, 1)
+        check_field(self, "request_law", one_of, ["repeated", "uniform", "borrowed"])
+        check_field(self, "fidelity_law", one_of, ["half-normal", "uniform"])
+        check_field(self, "loss_per_km", number)
+        check_field(self, "max_fidelity", number, 0.25, 1, above=True)
+        physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)  # which knows their ranges
+        check_field(self, "min_fidelity", number, 0.25, self.max_fidelity, above=True)
+        for name in ["a", "b", "coherence_ms", "kappa", "alpha", "slot_ms", "entangle_ms"]:
+            check_field(self, name, number, above=True)
+        for name in ["memory", "memory_spread"]:
+            check_field(self, name, integer, 0, most)
+        for name in ["swap_prob", "fidelity_threshold"]:
+            check_field(self, name, number, 0, 1)
+        if self.attempts is not None:
+            check_field(self, "attempts", integer, 0, most)
+        if self.link_prob is not None:
+            check_field(self, "link_prob", number, 0, 1)
         if not isinstance(self.requests, Iterable) and not hasattr(self.requests, "__fspath__"):
-            checked["requests"] = integer("requests", self.requests)
-        vars(self).update(checked)
+            check_field(self, "requests", integer)
         limit_size(self.nodes, 0, self.requests if isinstance(self.requests, int) else 0, self.slots)
 
 

@@ -1,1 +1,1 @@
-"""What is compiled and shared. Each kernel names the plain function, in `paper` or the model, that it equals."""
+"""What is compiled and shared. A kernel that does a step of the paper names the plain function that it equals."""

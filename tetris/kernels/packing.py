@@ -6,19 +6,22 @@ one unit of the numerology whose constraint (10b) is most violated, that is, wit
 dual objective (10a) reaches 1. Divided by its fullest constraint, the result is feasible and within (1-ε)² of
 the optimum. Prices are kept in units of δ.
 
-Requests with one path set take turns in the loop. They are interchangeable, so they share the result equally.
+This equals `paper.section5_fnpr.garg_konemann`, except among requests with one path set. Those take turns in the
+loop, and since they are interchangeable, here they share the result equally.
 """
 
 import heapq
 import math
+from collections import Counter
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from .compiled import kernel
-from .paths import Paths, along
-from .recurrence import COST, TIE, Goal, new_table, optimise, trace
+from .paths import Paths, along, new_rows, workspace
+from .recurrence import COST, TIE, Goal, Workspace, optimise, trace
 from .rows import held
 
 
@@ -37,6 +40,14 @@ class Packing:
     steps: int
 
 
+class _Limits(NamedTuple):
+    """The step ε, how far (10a) may rise, and a count of steps that is never reached."""
+
+    omega: float
+    budget: float
+    steps: int
+
+
 def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, requests: int) -> Packing:
     """Maximise Σ weight(p)·x over the paths of positive `weight`, with ε = `omega`."""
     constraints = requests + int(np.count_nonzero(memory))
@@ -45,32 +56,35 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
         least = math.ceil(math.log(2 * max(constraints, 1)) / 0.46) / 1000
         raise InputError(f"omega: {omega} makes the prices overflow; use {least} or more for this instance")
     prices = (memory > 0) / np.maximum(memory, 1)
-    load = np.zeros_like(memory)
     scaled = weight / weight.max(initial=1e-300)
     most = len(paths.members) * (math.ceil(log_end / math.log1p(omega)) + 1)  # no α passes 1/δ twice
-    budget = math.exp(log_end) - constraints
-    path, rows, uses = _pack(COST, paths, scaled, memory, prices, load, omega, budget, most)
-    group, steps = paths.group[path], int(uses.sum())
-    uses /= paths.size[group]
+    limits = _Limits(omega, math.exp(log_end) - constraints, most + 1)
+    step_paths, step_rows, load = _pack(COST, paths, scaled, workspace(paths, memory, prices), limits)
+
+    path, rows, uses = _count_steps(step_paths, step_rows)
+    group = paths.group[path]
+    uses = uses / paths.size[group]
     fullest = max(np.bincount(group, uses).max(initial=1e-9), (load / np.maximum(memory, 1)).max(initial=0))
-    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), steps)
+    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), len(step_paths))
+
+
+def _count_steps(path: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The distinct numerologies, in the order in which steps first added them, and how many steps added each."""
+    steps = np.column_stack([path.astype(np.int32), rows.view(np.int32)])
+    uses = Counter(steps.view(f"V{steps.strides[0]}").ravel().tolist())  # a step's bytes are its key
+    distinct = np.frombuffer(b"".join(uses), np.int32).reshape(-1, steps.shape[1])
+    return distinct[:, 0].astype(np.int64), distinct[:, 1:].copy().view(rows.dtype), np.fromiter(uses.values(), float)
 
 
 @kernel
 def _pack(
-    oracle: Goal,
-    paths: Paths,
-    weight: np.ndarray,
-    memory: np.ndarray,
-    prices: np.ndarray,
-    load: np.ndarray,
-    omega: float,
-    budget: float,
-    most: int,
+    oracle: Goal, paths: Paths, weight: np.ndarray, space: Workspace, limits: _Limits
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    table = new_table(paths.losses.shape[1], memory.shape[1])
-    path, rows = np.empty(most + 1, np.int64), np.empty((most + 1, 2 * paths.nodes.shape[1] - 1), np.int16)
-    uses, count, places = np.empty(most + 1), 0, np.zeros(2 * most + 1, np.int64)
+    """Each step's path and row, and the memory that they hold together. It raises the prices in `space`."""
+    memory, prices, _ = space
+    omega, budget, most = limits
+    path, rows, steps = np.empty(most, np.int64), new_rows(paths, most), 0
+    load = np.zeros_like(memory)
     # A group's requests take turns, so `alpha` is the price of the one whose turn comes next.
     alpha, turns = np.full(len(paths.size), 1.0), np.zeros(len(paths.size), np.int64)
     # Prices only rise, so an old ratio is a lower bound, and only the heap's top needs the oracle.
@@ -79,42 +93,20 @@ def _pack(
     while heap and budget > 0:
         p = heapq.heappop(heap)[1]
         group, (nodes, losses) = paths.group[p], along(paths, p)
-        cost = optimise(oracle, nodes, losses, memory, prices, table)
+        cost = optimise(oracle, nodes, losses, space)
         if not heap or (alpha[group] + cost) / weight[p] <= heap[0][0] * (1 + TIE):
-            row = rows[count]
-            row[:] = 0
-            trace(oracle, nodes, losses, memory, prices, table, row)
-            path[count], uses[count] = p, 0.0
-            column = _first_copy(path, rows, count, places)
-            count += column == count
-            uses[column] += 1
+            path[steps], row = p, rows[steps]
+            trace(oracle, nodes, losses, space, row)
+            steps += 1
             budget -= omega * (alpha[group] + cost)  # what (10a) rises by
             for k, v in enumerate(nodes):
                 one, two, end = held(row, k, len(losses))
                 for t in range(one, end):
-                    load[v, t] += 1 + (t >= two)
-                    prices[v, t] *= 1 + omega * (1 + (t >= two)) / memory[v, t]
+                    units = 1 + (t >= two)
+                    load[v, t] += units
+                    prices[v, t] *= 1 + omega * units / memory[v, t]
             turns[group] += 1
             if turns[group] % paths.size[group] == 0:
                 alpha[group] *= 1 + omega
         heapq.heappush(heap, ((alpha[group] + cost) / weight[p], p))
-    return path[:count], rows[:count], uses[:count]
-
-
-@kernel
-def _first_copy(path: np.ndarray, rows: np.ndarray, new: int, places: np.ndarray) -> int:
-    """Where column `new` first stood. `places` is a hash table of 1 + the position of each column so far."""
-    code = int(path[new])
-    for slot in rows[new]:
-        code = (code * 1009 + int(slot)) & 0xFFFFFFFFFFF
-    while True:
-        code %= len(places)
-        if places[code] == 0:
-            places[code] = new + 1
-        old = places[code] - 1
-        same = path[old] == path[new]
-        for k in range(rows.shape[1]):
-            same &= rows[old, k] == rows[new, k]
-        if same:
-            return old
-        code += 1
+    return path[:steps], rows[:steps], load

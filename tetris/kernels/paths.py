@@ -9,8 +9,8 @@ from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
 from .compiled import kernel
-from .recurrence import Goal, new_table, optimise, trace
-from .rows import Decay, decay_of, delivered, loss_of, unpack
+from .recurrence import Goal, Workspace, new_table, optimise, trace
+from .rows import ENTRY, Decay, decay_of, delivered, flat, loss_of, unpack
 
 
 class Paths(NamedTuple):
@@ -26,6 +26,10 @@ class Paths(NamedTuple):
     size: np.ndarray  # [g]
     decay: Decay
     threshold: float
+
+    def nodes_of(self, p: int | np.integer) -> np.ndarray:
+        """Path p's nodes, without padding. Kernels use `along`."""
+        return self.nodes[p, : self.hops[p] + 1]
 
 
 class Choices(NamedTuple):
@@ -79,18 +83,22 @@ def requests_on(paths: Paths, p: int) -> np.ndarray:
 @kernel
 def new_rows(paths: Paths, count: int) -> np.ndarray:
     """Room for `count` numerologies."""
-    return np.zeros((count, 2 * paths.nodes.shape[1] - 1), np.int16)
+    return np.zeros((count, paths.nodes.shape[1]), ENTRY)
 
 
 @kernel
-def candidate(
-    goal: Goal, paths: Paths, p: int, memory: np.ndarray, prices: np.ndarray, table: np.ndarray, row: np.ndarray
-) -> float:
+def workspace(paths: Paths, memory: np.ndarray, prices: np.ndarray) -> Workspace:
+    """A `Workspace` that is large enough for every path."""
+    return Workspace(memory, prices, new_table(paths.losses.shape[1], memory.shape[1]))
+
+
+@kernel
+def candidate(goal: Goal, paths: Paths, p: int, space: Workspace, row: np.ndarray) -> float:
     """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
     nodes, losses = along(paths, p)
-    if optimise(goal, nodes, losses, memory, prices, table) == np.inf:
+    if optimise(goal, nodes, losses, space) == np.inf:
         return 0.0
-    trace(goal, nodes, losses, memory, prices, table, row)
+    trace(goal, nodes, losses, space, row)
     fidelity = delivered(row, losses, paths.decay)
     return fidelity if fidelity >= paths.threshold else 0.0
 
@@ -102,10 +110,10 @@ def greatest_fidelities(paths: Paths, memory: np.ndarray) -> np.ndarray:
 
 @kernel
 def _greatest(goal: Goal, paths: Paths, memory: np.ndarray) -> np.ndarray:
-    table, row = new_table(paths.losses.shape[1], memory.shape[1]), new_rows(paths, 1)[0]
-    best, no_prices = np.zeros(len(paths.hops)), np.empty((0, 0))
+    space, row = workspace(paths, memory, np.empty((0, 0))), new_rows(paths, 1)[0]
+    best = np.zeros(len(paths.hops))
     for p in range(len(best)):
-        best[p] = candidate(goal, paths, p, memory, no_prices, table, row)
+        best[p] = candidate(goal, paths, p, space, row)
     return best
 
 
@@ -120,12 +128,7 @@ def fidelities(paths: Paths, path: np.ndarray, rows: np.ndarray) -> np.ndarray:
 
 def to_plans(instance: Instance, paths: Paths, chosen: Choices) -> list[Plan]:
     """The chosen rows as scored plans, in the same order."""
-    named = {
-        p: tuple([instance.nodes[v].id for v in paths.nodes[p, : paths.hops[p] + 1].tolist()])
-        for p in set(chosen.path.tolist())
-    }
-    columns = (*chosen, fidelities(paths, chosen.path, chosen.rows), paths.prob[chosen.path])
-    return [
-        Plan(*unpack(named[p], row), request, fidelity, prob)
-        for request, p, row, fidelity, prob in zip(*(column.tolist() for column in columns))
-    ]
+    named = {p: tuple([instance.nodes[v].id for v in paths.nodes_of(p).tolist()]) for p in set(chosen.path.tolist())}
+    fidelity, prob = fidelities(paths, chosen.path, chosen.rows), paths.prob[chosen.path]
+    columns = chosen.path.tolist(), flat(chosen.rows), chosen.request.tolist(), fidelity.tolist(), prob.tolist()
+    return [Plan(*unpack(named[p], row), request, fidelity, prob) for p, row, request, fidelity, prob in zip(*columns)]

@@ -9,9 +9,12 @@ units in every slot in which it holds its qubit, and d at least σd. With W for 
 
 In a swap, the side that reached k last needs σ = 2 there; both ways round are tried (Eqs. 14, 18, 21).
 
-- Eqs. 12-14, the separation oracle: no losses, no decay, and β the dual prices.
-- Eqs. 16-18, the greatest fidelity: the links' losses (see `rows`), Eq. 5 as W, and no prices.
-- Eqs. 19-21, the least resource cost: as the oracle, with β = 1/c.
+- Eqs. 12-14, `paper.recurrences.f_hat`: no losses, no decay, and β the dual prices.
+- Eqs. 16-18, `paper.recurrences.f`: the links' losses (see `rows`), Eq. 5 as W, and no prices.
+- Eqs. 19-21, `paper.recurrences.f_bar`: as the first, with β = 1/c.
+
+`optimise` and then `trace` give the very numerology that those do, but leave the threshold to the caller.
+Below, s, k and d are the path's nodes number i, k and j; a is σs - 1 and b is σd - 1; and t is a column, a slot less 1.
 
 A path of h hops takes O(h³·|T|) steps.
 """
@@ -38,9 +41,17 @@ class Goal(NamedTuple):
 COST = Goal(Decay(0.0, 1.0, 0.25, 0.75), priced=True)
 
 
+class Workspace(NamedTuple):
+    """What the recurrence reads, and the `new_table` that it fills."""
+
+    memory: np.ndarray  # [node, t]
+    prices: np.ndarray  # [node, t]
+    table: np.ndarray  # [i, j, a, b, t]
+
+
 @kernel
 def new_table(hops: int, slots: int) -> np.ndarray:
-    """Room for W g, indexed by the positions of s and d, σs - 1, σd - 1 and t - 1."""
+    """Room for W g on a path of up to so many hops."""
     return np.empty((hops + 1, hops + 1, 2, 2, slots))
 
 
@@ -55,30 +66,32 @@ def scarce_nodes(nodes: np.ndarray, memory: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def optimise(
-    goal: Goal, nodes: np.ndarray, losses: np.ndarray, memory: np.ndarray, prices: np.ndarray, table: np.ndarray
-) -> float:
-    """Fill `table` (Eqs. 13-14, 17-18, 20-21) and return the best root's entry, infinite if none fits."""
-    hops, slots = len(nodes) - 1, memory.shape[1]
-    scarce = scarce_nodes(nodes, memory)
+def optimise(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -> float:
+    """Fill the table, shorter pairs first, and return the best root's entry, infinite if none fits."""
+    memory, prices, table = space
+    hops, slots, scarce = len(nodes) - 1, memory.shape[1], scarce_nodes(nodes, memory)
     for span in range(1, hops + 1):
+        is_link = span == 1
+        may_wait = not is_link or hops == 1 or goal.links_wait
         for i in range(hops + 1 - span):
             j = i + span
             s, d = nodes[i], nodes[j]
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
+                    # h (Eqs. 14, 18, 21): for every slot, the best swap in the slot before.
                     for t in range(slots):
                         table[i, j, a, b, t] = np.inf
                     for k in range(i + 1, j):
-                        for c in range(1 + scarce[k]):
-                            other = scarce[k] - c
+                        for left in range(1 + scarce[k]):
+                            right = scarce[k] - left
                             for t in range(slots - 1):
-                                swapped = table[i, k, a, c, t] + table[k, j, other, b, t]
+                                swapped = table[i, k, a, left, t] + table[k, j, right, b, t]
                                 table[i, j, a, b, t + 1] = min(table[i, j, a, b, t + 1], swapped)
+                    # g (Eqs. 13, 17, 20): the best of that swap, a wait and an attempt; then the slot's price or decay.
                     waited = np.inf
                     for t in range(1, slots):
                         value = min(table[i, j, a, b, t], waited)
-                        if span == 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
+                        if is_link and memory[s, t - 1] > a and memory[d, t - 1] > b:
                             fresh = prices[s, t - 1] + prices[d, t - 1] if goal.priced else losses[i]
                             value = min(value, goal.sign * fresh)
                         if value == np.inf or memory[s, t] <= a or memory[d, t] <= b:
@@ -88,7 +101,7 @@ def optimise(
                         else:
                             value = goal.sign * wait(goal.sign * value, goal.decay)
                         table[i, j, a, b, t] = value
-                        waited = value if span > 1 or hops == 1 or goal.links_wait else np.inf
+                        waited = value if may_wait else np.inf
     best = np.inf
     for t in range(slots):
         best = min(best, table[0, hops, 0, 0, t])
@@ -101,25 +114,18 @@ def _better(value: float, best: float) -> bool:
 
 
 @kernel
-def trace(
-    goal: Goal,
-    nodes: np.ndarray,
-    losses: np.ndarray,
-    memory: np.ndarray,
-    prices: np.ndarray,
-    table: np.ndarray,
-    row: np.ndarray,
-) -> None:
+def trace(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace, row: np.ndarray) -> None:
     """Eqs. 12, 16, 19: write the best root's numerology into `row`, from a table that `optimise` filled.
 
     Ties go to the earliest delivery, then to making a pair rather than keeping one, then to the first k.
     """
+    memory, prices, table = space
     hops, scarce = len(nodes) - 1, scarce_nodes(nodes, memory)
     root = 0
     for t in range(memory.shape[1]):
         if _better(table[0, hops, 0, 0, t], table[0, hops, 0, 0, root]):
             root = t
-    row[0] = row[2 * hops] = root + 1
+    row[0]["release"] = row[hops]["release"] = root + 1
     pending = [(0, hops, 0, 0, root)]
     while pending:
         i, j, a, b, t = pending.pop()
@@ -128,15 +134,15 @@ def trace(
         if j == i + 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
             best = goal.sign * (prices[s, t - 1] + prices[d, t - 1] if goal.priced else losses[i])
         for k in range(i + 1, j):
-            for c in range(1 + scarce[k]):
-                swapped = table[i, k, a, c, t - 1] + table[k, j, scarce[k] - c, b, t - 1]
+            for left in range(1 + scarce[k]):
+                swapped = table[i, k, a, left, t - 1] + table[k, j, scarce[k] - left, b, t - 1]
                 if _better(swapped, best):
-                    best, split, side = swapped, k, c
+                    best, split, side = swapped, k, left
         if (j > i + 1 or hops == 1 or goal.links_wait) and _better(table[i, j, a, b, t - 1], best):
             pending.append((i, j, a, b, t - 1))
         elif j == i + 1:
-            row[2 * i + 1] = t
+            row[i]["entangle"] = t
         else:
-            row[2 * split] = t
+            row[split]["release"] = t
             pending.append((i, split, a, side, t - 1))
             pending.append((split, j, scarce[split] - side, b, t - 1))

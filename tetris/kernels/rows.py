@@ -1,20 +1,24 @@
-"""A numerology as one row of integers, and what compiled code needs to know of it.
+"""A numerology as one row of small records, and what compiled code needs to know of it.
 
-A row runs along the path, node, link, node, ...: ``row[2k]`` is the last slot in which node k holds a qubit
-(its swap, or the delivery at the ends) and ``row[2k + 1]`` is the slot in which link k is attempted.
+Entry k of a row is about the path's node k. Its ``release`` is the last slot in which the node holds a qubit: its
+swap, or the delivery at the two ends. Its ``entangle`` is the slot in which the link to the next node is attempted.
 `nodes` holds the path's rows in the arrays `memory` and `prices`, whose column t - 1 is slot t.
 
 Kernels carry a pair's *loss*, -ln((4F - 1) / 3), in place of its fidelity F: Eq. 2 then adds two losses.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..instance import Instance, Path
+from ..numerology import Numerology
 from ..physics import FRESH
 from .compiled import kernel
+
+ENTRY = np.dtype([("release", "i2"), ("entangle", "i2")])
 
 
 class Decay(NamedTuple):
@@ -38,10 +42,24 @@ def loss_of(fidelity: float) -> float:
     return 0.0 if werner > FRESH else -math.log(werner)
 
 
+def flat(rows: np.ndarray) -> list[Any]:
+    """A row, or each of many, as a list of its numbers: release, entangle, release, ... A tuple an entry is slow."""
+    return rows.view(np.int16).tolist()
+
+
 def unpack(path: Path, row: list[int]) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
-    """A row as the fields of a `Numerology`."""
+    """A `flat` row as the fields of a `Numerology`."""
     end = 2 * len(path) - 2
     return path, tuple(row[1:end:2]), tuple(row[2:end:2]), row[0]
+
+
+def rows_of(numerologies: Sequence[Numerology]) -> np.ndarray:
+    """Numerologies as rows, padded to the longest."""
+    rows = np.zeros((len(numerologies), max((len(m.path) for m in numerologies), default=2)), ENTRY)
+    for row, m in zip(rows, numerologies):
+        row["release"][: len(m.path)] = m.deliver, *m.swap, m.deliver
+        row["entangle"][: len(m.entangle)] = m.entangle
+    return rows
 
 
 @kernel
@@ -52,7 +70,10 @@ def fidelity_of(loss: float) -> float:
 
 @kernel
 def wait(loss: float, decay: Decay) -> float:
-    """Eq. 5 on a loss. With the paper's A and B, a loss is (age/𝒯)^κ, so κ = 2 needs only a square root."""
+    """Eq. 5 on a loss: equals `physics.Decoherence.wait` for one slot.
+
+    With the paper's A and B, a loss is (age/𝒯)^κ, so κ = 2 needs only a square root.
+    """
     step, kappa, a, b = decay
     if step == 0:
         return loss
@@ -68,15 +89,15 @@ def wait(loss: float, decay: Decay) -> float:
 
 @kernel
 def delivered(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
-    """F(m), for links with these initial `losses`."""
+    """F(m), for links with these initial `losses`. Equals `numerology.fidelity`."""
     now = losses.copy()  # each pair's loss is kept at its first link
-    for slot in range(2, row[0]):
+    for slot in range(2, row[0]["release"]):
         head = 0
         for k in range(len(losses)):
-            if row[2 * k] >= slot:
-                if row[2 * k + 1] < slot:
+            if row[k]["release"] >= slot:
+                if row[k]["entangle"] < slot:
                     now[k] = wait(now[k], decay)
-                if row[2 * k] == slot:
+                if row[k]["release"] == slot:
                     now[head] += now[k]
                 else:
                     head = k
@@ -85,16 +106,16 @@ def delivered(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
 
 @kernel
 def held(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]:
-    """θ at node k, in columns: one unit from the first value, two from the second, none from the third."""
-    end = int(row[2 * k])
-    left = row[2 * k - 1] - 1 if k > 0 else end
-    right = row[2 * k + 1] - 1 if k < hops else end
+    """`paper.symbols.θ` at node k, in columns: one unit from the first value, two from the next, none from the last."""
+    end = int(row[k]["release"])
+    left = row[k - 1]["entangle"] - 1 if k > 0 else end
+    right = row[k]["entangle"] - 1 if k < hops else end
     return min(left, right), max(left, right), end
 
 
 @kernel
 def fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
-    """Whether `memory` has room for the numerology."""
+    """Whether `memory` has room for the numerology. Equals `paper.symbols.fits`."""
     for k in range(len(nodes)):
         one, two, end = held(row, k, len(nodes) - 1)
         for t in range(one, end):
@@ -105,7 +126,7 @@ def fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
 
 @kernel
 def take(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
-    """Subtract `times` θ from `memory`."""
+    """Subtract `times` θ from `memory`. Once for each chosen, that gives `paper.symbols.memory_left`."""
     for k in range(len(nodes)):
         one, two, end = held(row, k, len(nodes) - 1)
         for t in range(one, end):
@@ -114,7 +135,7 @@ def take(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> 
 
 @kernel
 def resource_cost(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> float:
-    """Σ θ/c, the denominator of Eq. 22."""
+    """Σ θ/c, the denominator of Eq. 22 in `paper.section6_flto.efficiency_index`."""
     cost = 0.0
     for k in range(len(nodes)):
         one, two, end = held(row, k, len(nodes) - 1)

@@ -12,13 +12,15 @@ It sees only what has happened. Identical requests pool their tries.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
+from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths
+from ..kernels.paths import Paths, tabulate
 from ..kernels.rows import fidelity_of, wait
-from .world import ATTEMPT, SWAP, Ledger, Rules, advance, deliver, record, reset, settle
+from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, blank_chains, deliver, record, reset, settle
 
 UNLIKELY = 0.7  # a link less likely than this goes first
 LOSS_WEIGHT = 0.6  # -d ln F / d loss near the usual threshold, which puts losses and -ln Pr on one scale
@@ -27,6 +29,14 @@ SPARE = 4  # an order's bit: attempt this link if memory is left over
 NEEDLESS = 1e-3  # no try starts for a smaller chance of being needed
 
 CHANCE, WORTH = range(2)
+
+
+def prepare(instance: Instance) -> Policy:
+    """The policy on a routed instance."""
+    paths = tabulate(instance)
+    return partial(
+        adapt, paths, blank_chains(instance, paths), Rules(paths.decay, paths.threshold, False, instance.slots)
+    )
 
 
 @kernel

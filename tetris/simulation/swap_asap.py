@@ -5,25 +5,51 @@ free units at every inner node and one at each end. They keep these until delive
 shrink below what is bound, the requests that come last lose their pairs and wait again.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
+from ..errors import integer
+from ..instance import Instance
 from ..kernels.compiled import kernel
+from ..kernels.paths import greatest_fidelities, tabulate
 from ..kernels.rows import fidelity_of
-from .world import ATTEMPT, SWAP, Ledger, Rules, advance, attempt, deliver, record, reset, settle
+from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, attempt, blank_chains, deliver, record, reset, settle
+
+SWAPS = ("single", "run", "instant")
+
+
+class Routes(NamedTuple):
+    """Each path's blank chain and hops. Request i may take the paths ``choices[i]``, where -1 is none."""
+
+    blanks: np.ndarray
+    hops: np.ndarray
+    choices: np.ndarray
+
+
+def prepare(instance: Instance, swaps: str, cutoff: int | None) -> Policy:
+    """The policy on a routed instance, with the options of `simulate`."""
+    paths = tabulate(instance)
+    if swaps == "single":
+        viable = greatest_fidelities(paths, np.full_like(instance.memory(), 2)) > 0
+    else:  # faster swaps reach further than any numerology does, so only the links' own losses rule a path out
+        viable = 0.25 + 0.75 * np.exp(-paths.losses.sum(axis=1)) >= paths.threshold
+    choices = np.full((len(instance.requests), np.bincount(paths.group).max(initial=0)), -1)
+    for group, (first, size) in enumerate(zip(paths.first, paths.size)):
+        own = np.flatnonzero(viable & (paths.group == group))
+        choices[paths.members[first : first + size], : len(own)] = own
+    oldest = instance.slots if cutoff is None else min(integer("cutoff", cutoff), instance.slots)
+    rules = Rules(paths.decay, paths.threshold, swaps == "instant", oldest)
+    return partial(react, Routes(blank_chains(instance, paths), paths.hops, choices), swaps != "single", rules)
 
 
 @kernel
 def react(
-    blanks: np.ndarray,
-    hops: np.ndarray,
-    choices: np.ndarray,
-    whole_runs: bool,
-    rules: Rules,
-    ledger: Ledger,
-    rng: np.random.Generator,
-    runs: np.ndarray,
+    routes: Routes, whole_runs: bool, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
 ) -> None:
-    """Fill `runs` with totals. Request i, which is chain i, may take the paths ``choices[i]`` (-1 for none)."""
+    """Fill `runs` with totals. Request i is chain i."""
+    blanks, hops, choices = routes
     count, (nodes, slots) = len(choices), ledger.free.shape
     chains = np.empty((count, blanks.shape[1]), blanks.dtype)
     for totals in runs:

@@ -5,11 +5,13 @@ A *chain* is one try at an end-to-end pair along a path. Its node k has a qubit 
 of the slot. Pairs carry their loss, as in `kernels.rows`.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import integer
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths
@@ -17,6 +19,8 @@ from ..kernels.rows import Decay, fidelity_of, wait
 
 ATTEMPT, SWAP = 1, 2  # bits of an order at node k: attempt the link to k + 1; swap here
 EVENTS = ("attempt", "pair", "delivery")
+EVENT = np.dtype([("slot", "i8"), ("chain", "i8"), ("kind", "i8"), ("u", "i8"), ("v", "i8"), ("fidelity", "f8")])
+FIDELITY_SUM, DELIVERED, SLOT_SUM, LOGGED = range(4)  # a run's totals; the third sums the deliveries' slots
 
 # A chain's entry k. `reach` is the far end of the pair that starts at k, or 0. The first four are the path's.
 CELL = np.dtype(
@@ -47,8 +51,20 @@ class Ledger(NamedTuple):
 
     memory: np.ndarray  # [node, slot]
     free: np.ndarray  # [node, slot], memory not in use
-    totals: np.ndarray  # the fidelity sum, the deliveries, the sum of their slots, and the events logged
-    events: np.ndarray  # rows of slot, chain, kind, two nodes and fidelity; empty unless a run is traced
+    totals: np.ndarray
+    events: np.ndarray  # empty unless a run is traced
+
+
+Policy = Callable[[Ledger, np.random.Generator, np.ndarray], None]  # it fills each row of the array with a run's totals
+
+
+def play(policy: Policy, instance: Instance, runs: int, seed: int, log: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Each run's totals, and a run's first `log` events."""
+    rng, memory = np.random.default_rng(integer("seed", seed)), instance.memory()
+    totals, events = np.zeros((runs, 4)), np.zeros(log, EVENT)
+    for batch in np.array_split(totals, -(-runs // 500)):  # Ctrl-C is heard between batches
+        policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, batch)
+    return totals, events
 
 
 def blank_chains(instance: Instance, paths: Paths) -> np.ndarray:
@@ -57,7 +73,7 @@ def blank_chains(instance: Instance, paths: Paths) -> np.ndarray:
     blanks["node"], blanks["link_loss"][:, :-1] = paths.nodes, paths.losses
     blanks["swap_prob"] = np.array([node.swap_prob for node in instance.nodes])[paths.nodes]
     for p, hops in enumerate(paths.hops):
-        names = [instance.nodes[v].id for v in paths.nodes[p, : hops + 1]]
+        names = [instance.nodes[v].id for v in paths.nodes_of(p)]
         blanks["link_prob"][p, :hops] = [instance.link_prob(u, v) for u, v in pairwise(names)]
     return blanks
 
@@ -84,9 +100,12 @@ def settle(ledger: Ledger, totals: np.ndarray) -> None:
 
 @kernel
 def _log(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: float) -> None:
-    row = ledger.events[int(ledger.totals[3])]
-    row[0], row[1], row[2], row[3], row[4], row[5] = slot, c, kind, u, v, fidelity_of(loss)
-    ledger.totals[3] += 1
+    n = int(ledger.totals[LOGGED])
+    ledger.totals[LOGGED] += 1
+    if n < len(ledger.events):
+        event = ledger.events[n]
+        event["slot"], event["chain"], event["kind"] = slot, c, kind
+        event["u"], event["v"], event["fidelity"] = u, v, fidelity_of(loss)
 
 
 @kernel
@@ -154,9 +173,9 @@ def deliver(chains: np.ndarray, c: int, hops: int, slot: int, rules: Rules, ledg
     if not rules.instant:
         ledger.free[source, slot - 1] -= 1
         ledger.free[target, slot - 1] -= 1
-    ledger.totals[0] += fidelity_of(cell["loss"])
-    ledger.totals[1] += 1
-    ledger.totals[2] += slot
+    ledger.totals[FIDELITY_SUM] += fidelity_of(cell["loss"])
+    ledger.totals[DELIVERED] += 1
+    ledger.totals[SLOT_SUM] += slot
     if len(ledger.events):
         _log(ledger, slot, c, 2, source, target, cell["loss"])
     return True

@@ -1,6 +1,6 @@
 """Beyond the paper: exact pricing for LP (7), where fidelity and prices count together.
 
-The recurrence is that of `recurrence`, but a state keeps a set of (loss, cost) labels in place of one value.
+The recurrence is that of `kernels.recurrence`, but a state keeps a set of (loss, cost) labels in place of one value.
 Decay and swapping are monotone in loss, so a label that another beats on both counts can be dropped. So can
 one that misses the threshold or the wanted gain even if the rest of the path goes as well as it could.
 A single link or a finished pair never waits here: that only loses fidelity and holds more memory.
@@ -126,12 +126,14 @@ def _first_root(place: np.ndarray, top: int) -> int:
 
 @kernel
 def _write(pool: np.ndarray, root: int, hops: int, row: np.ndarray) -> None:
-    row[0] = row[2 * hops] = int(pool[root, SLOT]) + 1
+    row[0]["release"] = row[hops]["release"] = int(pool[root, SLOT]) + 1
     pending = [root]
     while pending:
         x = pending.pop()
-        is_link = pool[x, LEFT] < 0
-        row[2 * int(pool[x, SPLIT]) + is_link] = int(pool[x, SLOT])
-        if not is_link:
+        k, slot = int(pool[x, SPLIT]), int(pool[x, SLOT])
+        if pool[x, LEFT] < 0:
+            row[k]["entangle"] = slot
+        else:
+            row[k]["release"] = slot
             pending.append(int(pool[x, LEFT]))
             pending.append(int(pool[x, RIGHT]))

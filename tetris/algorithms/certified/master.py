@@ -25,7 +25,7 @@ class Master:
         self.paths, self.memory = paths, memory
         demand = np.zeros(len(memory), np.int64)
         for p in np.flatnonzero(paths.prob):
-            demand[paths.nodes[p, : paths.hops[p] + 1]] += 2 * paths.size[paths.group[p]]
+            demand[paths.nodes_of(p)] += 2 * paths.size[paths.group[p]]
         self.contested = demand[:, None] > memory
         self.row_of = np.where(self.contested, self.contested.cumsum().reshape(memory.shape) - 1, -1)
         self.program = Program(np.concatenate([memory[self.contested], paths.size]))
@@ -47,9 +47,8 @@ class Master:
         for n, (p, row) in enumerate(zip(path.tolist(), rows)):
             if (key := (p, row.tobytes())) not in self.columns:
                 self.columns[key] = len(self.columns)
-                nodes = self.paths.nodes[p, : self.paths.hops[p] + 1]
                 new.append(n)
-                entries.append(_entries(row, nodes, self.row_of, first_group + self.paths.group[p]))
+                entries.append(_entries(row, self.paths.nodes_of(p), self.row_of, first_group + self.paths.group[p]))
         values = self.paths.prob[path[new]] * fidelities(self.paths, path[new], rows[new])
         self.program.add(values, entries)
         self.path, self.rows = np.concatenate([self.path, path[new]]), np.concatenate([self.rows, rows[new]])
@@ -139,8 +138,7 @@ class Master:
             self.counts = counts
 
     def _numerology(self, column: int | np.integer) -> tuple[np.ndarray, np.ndarray]:
-        p = self.path[column]
-        return self.rows[column], self.paths.nodes[p, : self.paths.hops[p] + 1]
+        return self.rows[column], self.paths.nodes_of(self.path[column])
 
     def _add_by_path(self, found: list[np.ndarray]) -> bool:
         return self.add(np.arange(len(found)).repeat([len(rows) for rows in found]), np.concatenate(found))

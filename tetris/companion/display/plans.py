@@ -24,9 +24,7 @@ def numerologies(titled: Mapping[str, Numerology], instance: Instance | None = N
 
 def scan(numerology: Numerology) -> Figure:
     """Lemma 1's scan, as in Fig. 4: a panel for each slot with swaps, from the last back."""
-    pairs = [numerology.tree()]
-    for pair in pairs:
-        pairs.extend(pair.children)
+    pairs = numerology.tree().pairs()
     slots = sorted(set(numerology.swap), reverse=True)
     canvas, axes = figure(1, len(slots), (3, 2.8))
     place = {node: k for k, node in enumerate(numerology.path)}

@@ -1,0 +1,89 @@
+"""`simulate`: the front for every policy."""
+
+from dataclasses import dataclass
+
+from ..errors import InputError, integer, one_of
+from ..instance import Instance
+from ..routing import complete
+from ..schedule import Schedule
+from ..solver import solve
+from . import adaptive, plan, swap_asap
+from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, play
+
+POLICIES = ("plan", "swap-asap", "adaptive")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Means over `runs` runs, with their standard errors (None after a single run).
+
+    `delivery_slot` is the mean slot of a delivery, or None if there was none.
+    """
+
+    policy: str
+    runs: int
+    fidelity_sum: float
+    delivered: float
+    fidelity_sum_error: float | None
+    delivered_error: float | None
+    delivery_slot: float | None
+
+
+def simulate(
+    instance: Instance,
+    policy: str = "plan",
+    schedule: Schedule | None = None,
+    runs: int = 1000,
+    seed: int = 0,
+    *,
+    swaps: str = "single",
+    cutoff: int | None = None,
+) -> Outcome:
+    """Run one batch many times, with links and swaps that succeed at random.
+
+    Parameters
+    ----------
+    instance
+        The problem. Requests without paths are routed by `greedy`.
+    policy
+        ``plan`` carries out a schedule with no retry; ``swap-asap`` retries on bound memory; ``adaptive``
+        plans again in every slot.
+    schedule
+        For ``plan``; FLTO's by default. Only its slots and paths are read, never its stated values.
+    runs, seed
+        How many runs, and their random seed.
+    swaps
+        For ``swap-asap``. ``single`` is the paper's rule: a pair takes part in one swap a slot. ``run`` joins
+        any number of adjacent pairs at once. ``instant`` does so in no time, in the slot of the attempt.
+    cutoff
+        For ``swap-asap``: drop a pair once its oldest part has waited this many slots.
+
+    Examples
+    --------
+    >>> import tetris
+    >>> tetris.simulate(tetris.chain([0.9, 0.9], prob=1, swap_prob=1), "swap-asap", runs=10).delivery_slot
+    3.0
+    """
+    runs = integer("runs", runs, 1, 10_000_000)
+    totals, _ = play(prepare(instance, policy, schedule, swaps, cutoff), instance, runs, seed)
+    means = totals.mean(axis=0).tolist()
+    errors = (totals.std(axis=0, ddof=1) / runs**0.5).tolist() if runs > 1 else [None] * len(means)
+    slot = means[SLOT_SUM] / means[DELIVERED] if means[DELIVERED] else None
+    return Outcome(policy, runs, means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED], slot)
+
+
+def prepare(
+    instance: Instance, policy: str, schedule: Schedule | None = None, swaps: str = "single", cutoff: int | None = None
+) -> Policy:
+    """The named policy, ready to run on this instance."""
+    one_of("policy", policy, POLICIES)
+    one_of("swaps", swaps, swap_asap.SWAPS)
+    if schedule is not None and policy != "plan":
+        raise InputError(f"schedule: only the plan policy follows one, not {policy!r}")
+    if (swaps != "single" or cutoff is not None) and policy != "swap-asap":
+        raise InputError(f"swaps and cutoff: only the swap-asap policy has them, not {policy!r}")
+    if policy == "plan":
+        return plan.prepare(instance, solve(instance) if schedule is None else schedule)
+    if policy == "swap-asap":
+        return swap_asap.prepare(complete(instance), swaps, cutoff)
+    return adaptive.prepare(complete(instance))

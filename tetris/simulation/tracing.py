@@ -1,0 +1,32 @@
+"""`trace`: one run of a policy, event by event."""
+
+from typing import NamedTuple
+
+from ..instance import Instance, NodeId
+from ..schedule import Schedule
+from .runs import prepare
+from .world import EVENTS, LOGGED, play
+
+
+class Event(NamedTuple):
+    """In `slot`, try number `chain` has an ``attempt``, a ``pair`` or a ``delivery`` between two nodes.
+
+    Each holds one unit of memory at both. An attempt's `fidelity` is NaN.
+    """
+
+    slot: int
+    chain: int
+    kind: str
+    source: NodeId
+    target: NodeId
+    fidelity: float
+
+
+def trace(instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0) -> list[Event]:
+    """All that happens in the first run of `simulate` with this seed, in order of slots."""
+    ready = prepare(instance, policy, schedule)
+    totals, _ = play(ready, instance, 1, seed, log=1)  # only to count the events
+    _, events = play(ready, instance, 1, seed, log=int(totals[0, LOGGED]))
+    names = [node.id for node in instance.nodes]
+    found = [Event(slot, c, EVENTS[kind], names[u], names[v], value) for slot, c, kind, u, v, value in events.tolist()]
+    return sorted(found, key=lambda event: (event.slot, event.chain))
