@@ -5,6 +5,9 @@ d are neighbours. Otherwise, in t - 1 it was either made by a swap at some node 
 
 Node s needs σ_s units for as long as it holds the pair, and d needs σ_d. At a swap, the side that reached k
 later overlaps the other there all the time, so it needs 2 and the other only 1. Both ways round are tried.
+
+The paper's f̂ and f̄ are `f_hat` and `f_bar`, and their ĝ and ĥ are plain g and h inside. Of equal options the first
+is taken: the earliest delivery, a swap before a wait, and the swap nearest to the source.
 """
 
 from functools import cache

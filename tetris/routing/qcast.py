@@ -16,6 +16,8 @@ from .demand import Demand, Pair, Route
 
 WIDEST = 1000  # a wider path counts as this wide, which bounds the time that EXT takes
 
+Adjacency = tuple[np.ndarray, np.ndarray, np.ndarray]  # where each node's links start; their far ends; their Pr
+
 
 def qcast(demand: Demand) -> None:
     """Hand out the paths of greatest EXT on the remaining budget."""
@@ -26,7 +28,7 @@ def qcast(demand: Demand) -> None:
     swap = np.array([node.swap_prob for node in demand.instance.nodes])
 
     def search(pair: Pair) -> tuple[float, Route] | None:
-        best, before = _search(*graph, swap, np.array(demand.budget), *pair)
+        best, before = _search(graph, swap, np.array(demand.budget), pair)
         route = [pair[1]]
         while best > 0 and route[-1] != pair[0]:
             route.append(int(before[route[-1]]))
@@ -55,17 +57,9 @@ def throughput(probs: np.ndarray, width: int) -> float:
 
 
 @kernel
-def _search(
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    probs: np.ndarray,
-    swap: np.ndarray,
-    budget: np.ndarray,
-    source: int,
-    target: int,
-) -> tuple[float, np.ndarray]:
+def _search(graph: Adjacency, swap: np.ndarray, budget: np.ndarray, pair: Pair) -> tuple[float, np.ndarray]:
     """The target's EXT (0 if it is out of reach), and each node's predecessor."""
-    count = len(swap)
+    (starts, neighbours, probs), (source, target), count = graph, pair, len(swap)
     best, done, before = np.zeros(count), np.zeros(count, np.bool_), np.zeros(count, np.int64)
     width, last_prob, along = np.zeros(count, np.int64), np.zeros(count), np.zeros(count)
     width[source] = min(budget[source], budget[target], WIDEST)

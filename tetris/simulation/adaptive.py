@@ -13,6 +13,7 @@ It sees only what has happened. Identical requests pool their tries.
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,22 @@ NEEDLESS = 1e-3  # no try starts for a smaller chance of being needed
 CHANCE, WORTH = range(2)
 
 
+class _Tries(NamedTuple):
+    """Try c of every array. The first tries are the paths' fresh offers, and the rest are under way."""
+
+    chains: np.ndarray
+    path: np.ndarray  # [c], or -1 for none
+    outlook: np.ndarray  # [c, CHANCE or WORTH]
+    units: np.ndarray  # [c, k], the memory, summed over slots, that it should need at its path's node k
+
+
+class _Tables(NamedTuple):
+    """Room for `_replan`, by a pair's two ends and the slots from now."""
+
+    value: np.ndarray  # the loss after t slots and one more, and -ln Pr of the links to make
+    choice: np.ndarray  # the node that swaps or the link that is attempted; -1 is a wait
+
+
 def prepare(instance: Instance) -> Policy:
     """The policy on a routed instance."""
     paths = tabulate(instance)
@@ -43,14 +60,15 @@ def prepare(instance: Instance) -> Policy:
 def adapt(
     paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
 ) -> None:
-    """Fill `runs` with totals. The first chains are the paths' fresh offers, and the rest are tries."""
+    """Fill `runs` with totals."""
     offers, (nodes, slots), width = len(blanks), ledger.free.shape, blanks.shape[1]
     most = offers + tries(len(paths.members))
     chains, room = np.empty((most, width), blanks.dtype), np.zeros(nodes, np.int64)
-    outlook, units = np.zeros((most, 2)), np.zeros((most, width))
-    table, choice = np.empty((width, width, width + 1, 2)), np.empty((width, width, width + 1), np.int64)
+    path = np.empty(most, np.int64)
+    state = _Tries(chains, path, np.zeros((most, 2)), np.zeros((most, width)))
+    tables = _Tables(np.empty((width, width, width + 1, 2)), np.empty((width, width, width + 1), np.int64))
     for totals in runs:
-        waiting, path = paths.size.copy(), np.full(most, -1)
+        waiting, path[:] = paths.size.copy(), -1
         for slot in range(1, slots + 1):
             for c in range(offers, most):
                 if path[c] >= 0:
@@ -67,15 +85,13 @@ def adapt(
                     reset(chains, c, blanks, c)
                 if path[c] >= 0 and not (
                     waiting[paths.group[path[c]]]
-                    and _replan(
-                        chains[c], paths.hops[path[c]], slots - slot, rules, table, choice, outlook[c], units[c]
-                    )
+                    and _replan(state, c, paths.hops[path[c]], slots - slot, rules, tables)
                     and (c < offers or _holds_pair(chains[c]))
                 ):
                     path[c] = -1
             for v in range(nodes):
                 room[v] = ledger.free[v, slot - 1]
-            for c in _share_memory(paths, chains, path, outlook, units, waiting, room):
+            for c in _share_memory(paths, state, waiting, room):
                 hops = paths.hops[path[c]]
                 _grant(chains[c], hops, SPARE, room)
                 if len(ledger.events):
@@ -99,23 +115,15 @@ def _holds_pair(chain: np.ndarray) -> bool:
 
 
 @kernel
-def _replan(
-    chain: np.ndarray,
-    hops: int,
-    left: int,
-    rules: Rules,
-    table: np.ndarray,
-    choice: np.ndarray,
-    outlook: np.ndarray,
-    units: np.ndarray,
-) -> bool:
-    """Plan a try over the `left` slots after this one: Eqs. 16-18 with the pairs at hand as further leaves.
+def _replan(state: _Tries, c: int, hops: int, left: int, rules: Rules, tables: _Tables) -> bool:
+    """Plan try c over the `left` slots after this one: Eqs. 16-18 with the pairs at hand as further leaves.
 
-    It writes this slot's orders, drops the pairs that the plan does not use, and gives the try's `outlook` and
-    the `units` of memory, summed over slots, that it should need at each node. False if no plan is acceptable.
+    It writes this slot's orders, drops the pairs that the plan does not use, and gives the try its outlook and
+    units. False if no plan is acceptable.
     """
+    chain, outlook, (table, choice) = state.chains[c], state.outlook[c], tables
     horizon, root, least = min(left, hops), -1, np.inf
-    for span in range(1, hops + 1):  # table: the loss after t slots and one more, and -ln Pr of the links to make
+    for span in range(1, hops + 1):
         for i in range(hops + 1 - span):
             j = i + span
             for t in range(horizon + 1):
@@ -138,15 +146,14 @@ def _replan(
                 if span == hops and score < least and fidelity_of(loss) >= rules.threshold:
                     root, least, outlook[WORTH] = t, score, fidelity_of(loss)
     if root >= 0:
-        _give_orders(chain, hops, root, left > root, choice, outlook, units)
+        _give_orders(state, c, hops, root, left > root, choice)
     return root >= 0
 
 
 @kernel
-def _give_orders(
-    chain: np.ndarray, hops: int, root: int, has_time: bool, choice: np.ndarray, outlook: np.ndarray, units: np.ndarray
-) -> None:
-    """Read this slot's part of the plan off `choice`."""
+def _give_orders(state: _Tries, c: int, hops: int, root: int, has_time: bool, choice: np.ndarray) -> None:
+    """Read this slot's part of try c's plan off `choice`."""
+    chain, outlook, units = state.chains[c], state.outlook[c], state.units[c]
     kept = np.zeros(hops, np.bool_)
     for k in range(hops + 1):
         chain[k]["order"], units[k] = 0, 0.0
@@ -179,16 +186,9 @@ def _give_orders(
 
 
 @kernel
-def _share_memory(
-    paths: Paths,
-    chains: np.ndarray,
-    path: np.ndarray,
-    outlook: np.ndarray,
-    units: np.ndarray,
-    waiting: np.ndarray,
-    room: np.ndarray,
-) -> list[int]:
+def _share_memory(paths: Paths, state: _Tries, waiting: np.ndarray, room: np.ndarray) -> list[int]:
     """Give `room` to tries, the highest index first, and return them. The others end."""
+    chains, path, outlook, units = state
     offers = len(paths.hops)
     candidates, chosen = [c for c in range(len(path)) if path[c] >= 0], [0][:0]
     # For each group, the odds that 0, 1, ... of its chosen tries succeed, and that this is too few.

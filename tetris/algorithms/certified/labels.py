@@ -6,6 +6,8 @@ one that misses the threshold or the wanted gain even if the rest of the path go
 A single link or a finished pair never waits here: that only loses fidelity and holds more memory.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...kernels.compiled import kernel
@@ -14,6 +16,18 @@ from ...kernels.recurrence import scarce_nodes
 from ...kernels.rows import fidelity_of, wait
 
 LOSS, COST, SLOT, SPLIT, LEFT, RIGHT = range(6)  # a label; LEFT and RIGHT are its children's places, or -1
+Range = tuple[int, int]  # a set of labels is ``pool[start:top]``
+
+
+class _Sieve(NamedTuple):
+    """Which labels of one pair are worth keeping. The rest of the path adds at least `rest_loss` and `rest_cost`."""
+
+    prob: float
+    threshold: float
+    floor: float
+    every: bool
+    rest_loss: float
+    rest_cost: float
 
 
 @kernel
@@ -36,6 +50,7 @@ def price_path(
             s, d = nodes[i], nodes[j]
             rest_loss = least_loss[hops] - least_loss[j] + least_loss[i]
             rest_cost = least_cost[hops] - least_cost[j] + least_cost[i]
+            sieve = _Sieve(paths.prob[p], paths.threshold, floor, every, rest_loss, rest_cost)
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
                     for t in range(1, slots):
@@ -47,31 +62,21 @@ def price_path(
                             top = _offer(pool, start, top, every, (losses[i], cost, t, i, -1, -1))
                         for k in range(i + 1, j):
                             for c in range(1 + scarce[k]):
-                                left, right = place[i, k, a, c, t - 1], place[k, j, scarce[k] - c, b, t - 1]
-                                for x in range(left[0], left[1]):
-                                    for y in range(right[0], right[1]):
-                                        loss = pool[x, LOSS] + pool[y, LOSS]
-                                        cost = here + pool[x, COST] + pool[y, COST]
-                                        if _hopeful(paths, p, loss + rest_loss, cost + rest_cost, floor):
-                                            top = _offer(pool, start, top, every, (loss, cost, t, k, x, y))
-                                    if top == len(pool):
-                                        return new_rows(paths, 0), np.zeros(0), False
+                                left = _labels(place, (i, k, a, c, t - 1))
+                                right = _labels(place, (k, j, scarce[k] - c, b, t - 1))
+                                top = _offer_swaps(pool, (start, top), sieve, (left, right), (here, t, k))
                         if 1 < span < hops:
-                            for x in range(place[i, j, a, b, t - 1, 0], place[i, j, a, b, t - 1, 1]):
-                                loss, cost = pool[x, LOSS], here + pool[x, COST]
-                                if _hopeful(paths, p, loss + rest_loss, cost + rest_cost, floor):
-                                    made = int(pool[x, SLOT]), int(pool[x, SPLIT])
-                                    label = (loss, cost, *made, int(pool[x, LEFT]), int(pool[x, RIGHT]))
-                                    top = _offer(pool, start, top, every, label)
+                            top = _offer_waits(pool, (start, top), sieve, _labels(place, (i, j, a, b, t - 1)), here)
                         if top == len(pool):
                             return new_rows(paths, 0), np.zeros(0), False
                         if span < hops:  # whatever comes next, the pair decays for this slot
                             for x in range(start, top):
                                 pool[x, LOSS] = wait(pool[x, LOSS], paths.decay)
                         place[i, j, a, b, t, 0], place[i, j, a, b, t, 1] = start, top
+    whole = _Sieve(paths.prob[p], paths.threshold, floor, every, 0.0, 0.0)
     rows, gains, count = new_rows(paths, top - _first_root(place, top)), np.zeros(top), 0
     for x in range(top - len(rows), top):
-        if _hopeful(paths, p, pool[x, LOSS], pool[x, COST], floor):
+        if _hopeful(whole, pool[x, LOSS], pool[x, COST]):
             gains[count] = paths.prob[p] * fidelity_of(pool[x, LOSS]) - pool[x, COST]
             _write(pool, x, hops, rows[count])
             count += 1
@@ -92,9 +97,43 @@ def _least_before(paths: Paths, p: int, prices: np.ndarray) -> tuple[np.ndarray,
 
 
 @kernel
-def _hopeful(paths: Paths, p: int, loss: float, cost: float, floor: float) -> bool:
-    fidelity = fidelity_of(loss)
-    return fidelity >= paths.threshold and paths.prob[p] * fidelity - cost > floor
+def _labels(place: np.ndarray, state: tuple[int, int, int, int, int]) -> Range:
+    i, j, a, b, t = state
+    return place[i, j, a, b, t, 0], place[i, j, a, b, t, 1]
+
+
+@kernel
+def _hopeful(sieve: _Sieve, loss: float, cost: float) -> bool:
+    fidelity = fidelity_of(loss + sieve.rest_loss)
+    return fidelity >= sieve.threshold and sieve.prob * fidelity - (cost + sieve.rest_cost) > sieve.floor
+
+
+@kernel
+def _offer_swaps(
+    pool: np.ndarray, own: Range, sieve: _Sieve, sides: tuple[Range, Range], swap: tuple[float, int, int]
+) -> int:
+    """Offer every swap of a label on the left with one on the right. The new top."""
+    (start, top), (left, right), (price, t, k) = own, sides, swap
+    for x in range(left[0], left[1]):
+        for y in range(right[0], right[1]):
+            loss, cost = pool[x, LOSS] + pool[y, LOSS], price + pool[x, COST] + pool[y, COST]
+            if _hopeful(sieve, loss, cost):
+                top = _offer(pool, start, top, sieve.every, (loss, cost, t, k, x, y))
+        if top == len(pool):
+            break
+    return top
+
+
+@kernel
+def _offer_waits(pool: np.ndarray, own: Range, sieve: _Sieve, before: Range, price: float) -> int:
+    """Offer each label of the slot `before`, kept for this one at its `price`. The new top."""
+    start, top = own
+    for x in range(before[0], before[1]):
+        loss, cost = pool[x, LOSS], price + pool[x, COST]
+        if _hopeful(sieve, loss, cost):
+            made = int(pool[x, SLOT]), int(pool[x, SPLIT]), int(pool[x, LEFT]), int(pool[x, RIGHT])
+            top = _offer(pool, start, top, sieve.every, (loss, cost, *made))
+    return top
 
 
 @kernel
