@@ -7,6 +7,9 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+# The plain types come first, since an abstract one is slow to test.
+REAL, WHOLE = (float, int, numbers.Real), (int, numbers.Integral)
+
 
 class InputError(ValueError):
     """Bad input. The message names the field and its value."""
@@ -44,12 +47,15 @@ def within(place: str) -> Iterator[None]:
 
 def check_field(owner: object, field: str, check: Callable[..., Any], *limits: Any, **options: Any) -> None:
     """Pass a frozen dataclass's field through `check`, such as `number`, and keep the plain value that it returns."""
-    object.__setattr__(owner, field, check(field, getattr(owner, field), *limits, **options))
+    given = getattr(owner, field)
+    plain = check(field, given, *limits, **options)
+    if plain is not given:
+        object.__setattr__(owner, field, plain)
 
 
 def number(field: str, value: object, low: float = 0, high: float = math.inf, above: bool = False) -> float:
     """`value` as a finite float in [low, high], or in (low, high] if `above`."""
-    real = isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+    real = isinstance(value, REAL) and not isinstance(value, bool)
     if real and low <= value <= high and abs(value) < 1e300 and not (above and value == low):  # type: ignore
         return float(value)  # type: ignore
     span = f"{'(' if above else '['}{low:g}, {high:g}{']' if high < math.inf else ')'}"
@@ -61,7 +67,7 @@ def integer(field: str, value: object, low: float = 0, high: float = math.inf) -
     """`value` as an int in [low, high]."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+    if isinstance(value, WHOLE) and not isinstance(value, bool):
         if int(value) > high:
             raise InputError(f"{field}: {shown(value)} is above the limit of {high:,}")
         if int(value) >= low:

@@ -1,6 +1,5 @@
 """Definition 4: what is asked. A network, a batch of slots, and requests with their path sets."""
 
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -10,7 +9,7 @@ import numpy as np
 
 from . import physics
 from ._support.limits import LIMITS, limit, limit_size
-from .errors import InputError, check_field, integer, number, shown, within
+from .errors import WHOLE, InputError, check_field, integer, number, shown, within
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
@@ -20,7 +19,7 @@ def node_id(name: str, value: object) -> NodeId:
     """`value` as a node's id: an integer or a string."""
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+    if isinstance(value, WHOLE) and not isinstance(value, bool):
         return int(value)
     raise InputError(f"{name}: expected an integer or a string, got {shown(value)}")
 
@@ -48,7 +47,7 @@ class Node:
 
 def _memory(name: str, value: object) -> int | tuple[int, ...]:
     most = LIMITS["memory units at a node"]
-    if not isinstance(value, list | tuple | range | np.ndarray):
+    if not isinstance(value, (list, tuple, range, np.ndarray)):
         return integer(name, value, 0, most)
     limit("slots", len(value))
     return tuple(integer(f"{name}[{t}]", units, 0, most) for t, units in enumerate(value))

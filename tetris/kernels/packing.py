@@ -12,7 +12,6 @@ loop, and since they are interchangeable, here they share the result equally.
 
 import heapq
 import math
-from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,9 +19,9 @@ import numpy as np
 
 from ..errors import InputError
 from .compiled import kernel
-from .paths import Paths, along, new_rows, workspace
+from .paths import Paths, along, workspace
 from .recurrence import COST, TIE, Goal, Workspace, optimise, trace
-from .rows import held
+from .rows import ENTRY, held
 
 
 @dataclass(frozen=True)
@@ -59,32 +58,24 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
     scaled = weight / weight.max(initial=1e-300)
     most = len(paths.members) * (math.ceil(log_end / math.log1p(omega)) + 1)  # no α passes 1/δ twice
     limits = _Limits(omega, math.exp(log_end) - constraints, most + 1)
-    step_paths, step_rows, load = _pack(COST, paths, scaled, workspace(paths, memory, prices), limits)
-
-    path, rows, uses = _count_steps(step_paths, step_rows)
-    group = paths.group[path]
-    uses = uses / paths.size[group]
+    path, rows, uses, load = _pack(COST, paths, scaled, workspace(paths, memory, prices), limits)
+    group, steps = paths.group[path], int(uses.sum())
+    uses /= paths.size[group]
     fullest = max(np.bincount(group, uses).max(initial=1e-9), (load / np.maximum(memory, 1)).max(initial=0))
-    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), len(step_paths))
-
-
-def _count_steps(path: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The distinct numerologies, in the order in which steps first added them, and how many steps added each."""
-    steps = np.column_stack([path.astype(np.int32), rows.view(np.int32)])
-    uses = Counter(steps.view(f"V{steps.strides[0]}").ravel().tolist())  # a step's bytes are its key
-    distinct = np.frombuffer(b"".join(uses), np.int32).reshape(-1, steps.shape[1])
-    return distinct[:, 0].astype(np.int64), distinct[:, 1:].copy().view(rows.dtype), np.fromiter(uses.values(), float)
+    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), steps)
 
 
 @kernel
 def _pack(
     oracle: Goal, paths: Paths, weight: np.ndarray, space: Workspace, limits: _Limits
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each step's path and row, and the memory that they hold together. It raises the prices in `space`."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each column's path, row and count of steps, and the memory that all steps hold. It raises the prices."""
     memory, prices, _ = space
     omega, budget, most = limits
-    path, rows, steps = np.empty(most, np.int64), new_rows(paths, most), 0
-    load = np.zeros_like(memory)
+    path, rows, uses = np.empty(most, np.int64), np.empty((most, paths.nodes.shape[1]), ENTRY), np.empty(most)
+    count, load = 0, np.zeros_like(memory)
+    # A path's columns so far: its `newest`, and from each column the one `before`, until -1.
+    newest, before = np.full(len(weight), -1), np.empty(most, np.int64)
     # A group's requests take turns, so `alpha` is the price of the one whose turn comes next.
     alpha, turns = np.full(len(paths.size), 1.0), np.zeros(len(paths.size), np.int64)
     # Prices only rise, so an old ratio is a lower bound, and only the heap's top needs the oracle.
@@ -95,9 +86,17 @@ def _pack(
         group, (nodes, losses) = paths.group[p], along(paths, p)
         cost = optimise(oracle, nodes, losses, space)
         if not heap or (alpha[group] + cost) / weight[p] <= heap[0][0] * (1 + TIE):
-            path[steps], row = p, rows[steps]
+            row = rows[count]
+            for k in range(len(row)):  # by index: numba loses a write to an entry that a loop yields
+                row[k]["release"], row[k]["entangle"] = 0, 0
             trace(oracle, nodes, losses, space, row)
-            steps += 1
+            column = newest[p]
+            while column >= 0 and not _are_equal(rows, column, count):
+                column = before[column]
+            if column < 0:
+                column, count = count, count + 1
+                path[column], uses[column], before[column], newest[p] = p, 0.0, newest[p], column
+            uses[column] += 1
             budget -= omega * (alpha[group] + cost)  # what (10a) rises by
             for k, v in enumerate(nodes):
                 one, two, end = held(row, k, len(losses))
@@ -109,4 +108,13 @@ def _pack(
             if turns[group] % paths.size[group] == 0:
                 alpha[group] *= 1 + omega
         heapq.heappush(heap, ((alpha[group] + cost) / weight[p], p))
-    return path[:steps], rows[:steps], load
+    return path[:count], rows[:count], uses[:count], load
+
+
+@kernel
+def _are_equal(rows: np.ndarray, one: int, other: int) -> bool:
+    for k in range(rows.shape[1]):
+        ours, theirs = rows[one, k], rows[other, k]
+        if ours["release"] != theirs["release"] or ours["entangle"] != theirs["entangle"]:
+            return False
+    return True

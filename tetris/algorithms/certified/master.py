@@ -7,7 +7,7 @@ import numpy as np
 from ..._support.highs import Program
 from ...kernels.compiled import kernel
 from ...kernels.paths import Choices, Paths, fidelities
-from ...kernels.rows import fits, held, take
+from ...kernels.rows import ENTRY, fits, held, take
 from .labels import price_path
 
 SCALE = 1e4  # the best numerology's value, as HiGHS should see it
@@ -51,7 +51,8 @@ class Master:
                 entries.append(_entries(row, self.paths.nodes_of(p), self.row_of, first_group + self.paths.group[p]))
         values = self.paths.prob[path[new]] * fidelities(self.paths, path[new], rows[new])
         self.program.add(values, entries)
-        self.path, self.rows = np.concatenate([self.path, path[new]]), np.concatenate([self.rows, rows[new]])
+        self.path = np.concatenate([self.path, path[new]])
+        self.rows = np.concatenate([self.rows, rows[new]], dtype=ENTRY)  # to infer a record's type is slow
         self.values = np.concatenate([self.values, values])
         self.counts = np.concatenate([self.counts, np.zeros(len(new), np.int64)])
         return bool(new)
@@ -141,7 +142,8 @@ class Master:
         return self.rows[column], self.paths.nodes_of(self.path[column])
 
     def _add_by_path(self, found: list[np.ndarray]) -> bool:
-        return self.add(np.arange(len(found)).repeat([len(rows) for rows in found]), np.concatenate(found))
+        path = np.arange(len(found)).repeat([len(rows) for rows in found])
+        return self.add(path, np.concatenate(found, dtype=ENTRY))
 
 
 @kernel
