@@ -50,14 +50,15 @@ def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndar
 
 def choose(paths: Paths, memory: np.ndarray, plain: bool = False) -> tuple[Choices, np.ndarray]:
     """`rounds`, on arrays. It uses `memory` up."""
-    space = workspace(paths, memory, 1 / np.maximum(memory, 1))
-    return _choose((Goal(paths.decay), COST), paths, space, plain)
+    return _choose((Goal(paths.decay), COST), paths, memory, 1 / np.maximum(memory, 1), plain)
 
 
 @kernel
-def _choose(goals: tuple[Goal, Goal], paths: Paths, space: Workspace, plain: bool) -> tuple[Choices, np.ndarray]:
+def _choose(
+    goals: tuple[Goal, Goal], paths: Paths, memory: np.ndarray, prices: np.ndarray, plain: bool
+) -> tuple[Choices, np.ndarray]:
     """The loop of `paper.flto`, which here renews only the candidates of paths that the last choice touched."""
-    memory, prices, _ = space
+    space = workspace(paths, memory, prices)
     count, most = len(paths.hops), len(paths.members)
     offered, fidelity, efficiency = new_rows(paths, 2 * count), np.zeros(2 * count), np.zeros(2 * count)
     served, changed = np.zeros(len(paths.size), np.int64), np.zeros(len(memory), np.int64)

@@ -20,7 +20,7 @@ import numpy as np
 from ..errors import InputError
 from .compiled import kernel
 from .paths import Paths, along, workspace
-from .recurrence import COST, TIE, Goal, Workspace, optimise, trace
+from .recurrence import COST, TIE, Goal, optimise, trace
 from .rows import ENTRY, held
 
 
@@ -58,7 +58,7 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
     scaled = weight / weight.max(initial=1e-300)
     most = len(paths.members) * (math.ceil(log_end / math.log1p(omega)) + 1)  # no α passes 1/δ twice
     limits = _Limits(omega, math.exp(log_end) - constraints, most + 1)
-    path, rows, uses, load = _pack(COST, paths, scaled, workspace(paths, memory, prices), limits)
+    path, rows, uses, load = _pack(COST, paths, scaled, memory, prices, limits)
     group, steps = paths.group[path], int(uses.sum())
     uses /= paths.size[group]
     fullest = max(np.bincount(group, uses).max(initial=1e-9), (load / np.maximum(memory, 1)).max(initial=0))
@@ -67,10 +67,10 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
 
 @kernel
 def _pack(
-    oracle: Goal, paths: Paths, weight: np.ndarray, space: Workspace, limits: _Limits
+    oracle: Goal, paths: Paths, weight: np.ndarray, memory: np.ndarray, prices: np.ndarray, limits: _Limits
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Each column's path, row and count of steps, and the memory that all steps hold. It raises the prices."""
-    memory, prices, _ = space
+    space = workspace(paths, memory, prices)
     omega, budget, most = limits
     path, rows, uses = np.empty(most, np.int64), np.empty((most, paths.nodes.shape[1]), ENTRY), np.empty(most)
     count, load = 0, np.zeros_like(memory)
