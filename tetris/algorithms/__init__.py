@@ -1,1 +1,1 @@
-"""The paper's schedulers made fast, one module each, with its bound and our own `certified`."""
+"""The schedulers, made fast: one module each, all called as ``algorithm(instance, options)``. See `tetris.solve`."""
