@@ -1,3 +1,6 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -32,8 +35,8 @@ def test_each_round_follows_eq22(seed):
         assert n == len(plans) or any(won == approx(value) for tied in open_offers for value in tied)
 
 
-def assert_as_the_paper(instance):
-    fast, plain = tetris.solve(instance, "flto"), tetris.solve(instance, paper.flto)
+def assert_as_the_paper(instance, plain):
+    fast = tetris.solve(instance, "flto")
     assert fast.expected_fidelity_sum == approx(plain.expected_fidelity_sum, abs=1e-9)
     assert bare(fast.accepted) == bare(plain.accepted)
 
@@ -41,14 +44,17 @@ def assert_as_the_paper(instance):
 @pytest.mark.parametrize("draw", [random_instance, tied_instance])
 @pytest.mark.parametrize("seed", range(40))
 def test_it_equals_the_papers_where_memory_is_tight(draw, seed):
-    assert_as_the_paper(draw(seed, requests=9, slots=4 + seed % 5, nodes=4 + seed % 4))
+    instance = draw(seed, requests=9, slots=4 + seed % 5, nodes=4 + seed % 4)
+    assert_as_the_paper(instance, tetris.solve(instance, paper.flto))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("n", range(6))
 @pytest.mark.parametrize("name", FAMILIES)
-def test_it_equals_the_papers_on_the_reference_instances(name, n):
-    assert_as_the_paper(family(name)[n][0])
+def test_it_equals_the_papers_on_the_reference_instances(name):
+    instances = [instance for instance, _ in family(name)]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:  # each takes seconds
+        for instance, plain in zip(instances, pool.map(paper.flto, instances), strict=True):
+            assert_as_the_paper(instance, plain)
 
 
 @pytest.mark.parametrize("seed", range(10))
