@@ -130,6 +130,18 @@ def explicit_lp(instance):
     return -linprog(values, np.transpose(columns), capacity).fun if values else 0
 
 
+def assert_within_guarantee(instance, x, omega):
+    """Shares by request and numerology meet (7b) and (7c), and are worth (1 - omega)² of the LP's optimum."""
+    load, served, value = np.zeros_like(instance.memory(), float), np.zeros(len(instance.requests)), 0
+    for (i, m), share in x.items():
+        load[[instance.index[v] for v in m.path]] += share * m.memory(instance.slots)
+        served[i] += share
+        value += share * instance.path_prob(m.path)
+    assert (load <= instance.memory() + 1e-9).all() and served.max() <= 1 + 1e-9
+    optimum = explicit_lp(instance)
+    assert (1 - omega) ** 2 * optimum <= value <= optimum + 1e-9
+
+
 def random_instance(seed, requests=4, slots=5, nodes=5, units=(1, 2, 2, 2, 3, 3, 4, 0, 2, 3)):
     """A ring with a chord, scarce memory that changes by slot, and up to two paths for each request."""
     rng = np.random.default_rng(seed)
@@ -161,6 +173,11 @@ def tied_instance(seed, **sizes):
 def bare(plans):
     """Plans as each request's numerology, without their scores."""
     return {plan.request: numerology_of(plan) for plan in plans}
+
+
+def shares_of(stages):
+    """The fast FNPR's fractional solution in the form of `paper`'s: shares by request and numerology."""
+    return {(plan.request, numerology_of(plan)): share for plan, share in stages.fractional()}
 
 
 def numerology_of(plan):

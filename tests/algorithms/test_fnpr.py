@@ -7,7 +7,16 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import bare, best_value, explicit_lp, family, numerology_of, random_instance, tied_instance
+from tests.support import (
+    assert_within_guarantee,
+    bare,
+    best_value,
+    explicit_lp,
+    family,
+    random_instance,
+    shares_of,
+    tied_instance,
+)
 from tetris import paper
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
@@ -20,14 +29,7 @@ from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_
 @pytest.mark.parametrize("seed", range(10))
 def test_packing_is_within_its_guarantee(seed, omega):
     instance = replace(random_instance(seed, requests=7), fidelity_threshold=0)
-    load, shares, value = np.zeros((5, 5)), Counter(), 0
-    for plan, share in stages(instance, Options(omega=omega)).fractional():
-        load[list(plan.path)] += share * plan.memory(5)
-        shares[plan.request] += share
-        value += share * plan.prob
-    assert (load <= instance.memory() + 1e-9).all() and max(shares.values(), default=0) <= 1 + 1e-9
-    optimum = explicit_lp(instance)
-    assert (1 - omega) ** 2 * optimum <= value <= optimum + 1e-9
+    assert_within_guarantee(instance, shares_of(stages(instance, Options(omega=omega))), omega)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -72,7 +74,7 @@ def test_repairs_follow_the_text(seed):
 def test_rounding_and_repairs_equal_the_papers(draw, seed):
     instance = draw(seed, requests=14, slots=6)
     result = stages(instance, Options(seed=seed))
-    x = {(plan.request, numerology_of(plan)): share for plan, share in result.fractional()}
+    x = shares_of(result)
     rounded, trimmed, filled = (bare(result.plans(s)) for s in (result.rounded, result.trimmed, result.filled))
     assert rounded == randomized_rounding(x, list(np.random.default_rng(seed).random(14)))
     assert trimmed == first_phase(instance, rounded)

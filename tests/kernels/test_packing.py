@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from tests.support import numerology_of, random_instance
+from tests.support import random_instance, shares_of
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import garg_konemann
@@ -17,8 +17,7 @@ def with_distinct_ends(seed):
 
 
 def fast_and_plain(instance, omega):
-    fractional = stages(instance, Options(omega=omega)).fractional()
-    return {(plan.request, numerology_of(plan)): share for plan, share in fractional}, garg_konemann(instance, omega)
+    return shares_of(stages(instance, Options(omega=omega))), garg_konemann(instance, omega)
 
 
 @pytest.mark.parametrize("omega", [0.3, 0.7])

@@ -1,12 +1,11 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pytest
 from pytest import approx
 
 import tetris
-from tests.support import ROOT, explicit_lp, line, network, python, random_instance
+from tests.support import ROOT, assert_within_guarantee, line, network, python, random_instance
 from tetris import paper
 from tetris.companion.examples import crowded_chain
 from tetris.paper.section5_fnpr import garg_konemann
@@ -18,14 +17,7 @@ FILES = sorted((ROOT / "tetris" / "paper").glob("*.py"))
 @pytest.mark.parametrize("seed", range(10))
 def test_garg_konemann_is_feasible_and_within_its_guarantee(seed, omega):
     instance = replace(random_instance(seed, requests=7), fidelity_threshold=0)
-    load, served, value = np.zeros((5, 5)), np.zeros(7), 0
-    for (i, m), share in garg_konemann(instance, omega).items():
-        load[list(m.path)] += share * m.memory(5)
-        served[i] += share
-        value += share * instance.path_prob(m.path)
-    assert (load <= instance.memory() + 1e-9).all() and served.max() <= 1 + 1e-9
-    optimum = explicit_lp(instance)
-    assert (1 - omega) ** 2 * optimum <= value <= optimum + 1e-9
+    assert_within_guarantee(instance, garg_konemann(instance, omega), omega)
 
 
 @pytest.mark.parametrize("name", paper.__all__)
