@@ -8,7 +8,7 @@ from pytest import approx
 import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, family, random_instance
 from tetris.algorithms.certified.labels import price_path
-from tetris.kernels.paths import tabulate
+from tetris.kernels.paths import certainty, tabulate
 from tetris.kernels.rows import flat, unpack
 
 pytestmark = pytest.mark.slow
@@ -33,8 +33,9 @@ def test_pricing_against_enumeration(seed):
     }
     floor = max(gains.values(), default=0) - 0.0333
     for every in (False, True):
+        paths = tabulate(instance)
         rows, found, whole = price_path(
-            tabulate(instance), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
+            paths, certainty(paths), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
         )
         listed = {tetris.Numerology(*unpack(path, row)): gain for row, gain in zip(flat(rows), found)}
         assert whole and found.max(initial=-9) == approx(max(gains.values(), default=-9))

@@ -60,8 +60,9 @@ def sweep(
         The values of each parameter to vary; every combination is run. A parameter is a keyword of `generate`
         (``setup`` and ``routing`` too), ``rules``, an option of `solve`, or ``runs`` (100) or ``swaps`` of `simulate`.
     algorithms
-        Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; or a
-        policy of `simulate`, whose mean over the runs is reported. A dictionary gives them your own names.
+        Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; a
+        policy of `simulate`, whose mean over the runs is reported; or ``policy-bound``, which no policy exceeds.
+        A dictionary gives them your own names.
     trials, seed, setup
         The trials at each point, their seed, and the setup that they are drawn from.
     rules
@@ -149,7 +150,7 @@ def sweep(
 
 
 def _check_policies(algorithms: list[Any], rules: Rules) -> None:
-    if rules != Rules() and (policy := next((a for a in algorithms if a in POLICIES), None)):
+    if rules != Rules() and (policy := next((a for a in algorithms if a in (*POLICIES, "policy-bound")), None)):
         raise InputError(f"rules: the authors' program only scores plans; run {policy!r} with rules='equations'")
 
 

@@ -12,7 +12,7 @@ from ..algorithms.certified import search
 from ..algorithms.fnpr import stages
 from ..algorithms.options import Options
 from ..algorithms.published import BASELINES
-from ..simulation import POLICIES, simulate
+from ..simulation import POLICIES, policy_bound, simulate
 from ..solver import ALGORITHMS, solve
 from . import fingerprint
 from .cache import Result
@@ -24,7 +24,7 @@ SOLVING = {name: value for name, value in vars(Options()).items() if name != "se
 
 # What a sweep can measure, and the options that bear on each.
 CURVES = {
-    **dict.fromkeys([*ALGORITHMS, "ub"], ()),
+    **dict.fromkeys([*ALGORITHMS, "ub", "policy-bound"], ()),
     "fnpr": ("omega",),
     **dict.fromkeys(["nesting", "linear", "asap"], ("start",)),
     **dict.fromkeys(["certified", "certified-bound"], ("gap", "effort")),
@@ -81,6 +81,8 @@ def _measurer(trial: Trial) -> Callable[[Any], Result]:
             chosen = {option: trial.options[option] for option in CURVES[algorithm]}
             outcome = simulate(instance(), algorithm, seed=seed, **chosen)
             return outcome.fidelity_sum, outcome.delivered
+        elif algorithm == "policy-bound":
+            return policy_bound(instance()), math.nan
         elif algorithm == "certified-bound":
             return certified().upper_bound or 0.0, math.nan
         elif algorithm == "certified":

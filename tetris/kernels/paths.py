@@ -40,6 +40,13 @@ class Choices(NamedTuple):
     rows: np.ndarray
 
 
+class Odds(NamedTuple):
+    """How likely each step along path p is to succeed. Padding is 1."""
+
+    link: np.ndarray  # [p, k], Pr(u,v) of the link from node k to node k + 1
+    swap: np.ndarray  # [p, k], Pr(v) of node k; 1 at the two ends, which never swap
+
+
 def tabulate(instance: Instance) -> Paths:
     """The `Paths` of a routed instance."""
     groups: dict[tuple[Path, ...], list[int]] = {}
@@ -65,6 +72,21 @@ def tabulate(instance: Instance) -> Paths:
         decay=decay_of(instance),
         threshold=instance.fidelity_threshold - THRESHOLD_SLACK,
     )
+
+
+def certainty(paths: Paths) -> Odds:
+    """`Odds` under which no step fails."""
+    return Odds(np.ones(paths.nodes.shape), np.ones(paths.nodes.shape))
+
+
+def odds_of(instance: Instance, paths: Paths) -> Odds:
+    """The instance's own `Odds`."""
+    odds = certainty(paths)
+    for p, hops in enumerate(paths.hops):
+        nodes = [instance.nodes[v] for v in paths.nodes_of(p)]
+        odds.link[p, :hops] = [instance.link_prob(u.id, v.id) for u, v in pairwise(nodes)]
+        odds.swap[p, 1:hops] = [node.swap_prob for node in nodes[1:-1]]
+    return odds
 
 
 @kernel

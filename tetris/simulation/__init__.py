@@ -3,8 +3,9 @@
 `world` is the protocol, and each policy has a module. `runs` gives the means of many runs, and `tracing` one run.
 """
 
+from .bound import policy_bound
 from .runs import POLICIES, Outcome, simulate
 from .swap_asap import SWAPS
 from .tracing import Event, trace
 
-__all__ = ["POLICIES", "SWAPS", "Event", "Outcome", "simulate", "trace"]
+__all__ = ["POLICIES", "SWAPS", "Event", "Outcome", "policy_bound", "simulate", "trace"]

@@ -1,252 +1,297 @@
-"""The `adaptive` policy, ours: in every slot, plan each try again from the pairs that it has.
+"""The `adaptive` policy, ours: pool all pairs, and plan again in every slot.
 
-1. Every try under way is planned anew over the slots that remain (`_replan`). A surviving pair is a leaf that
-   the plan may use or drop. Every path also offers a fresh try.
-2. Tries get this slot's memory in the order of an index like Eq. 22: expected fidelity over scarce memory,
-   times the chance that the tries before it leave one of its requests unserved. So a second try for the same
-   request starts only where memory has no better use.
-3. A try that lacks an unlikely link asks only for that link while there is time, since the others would hold
-   memory and decay until it succeeds. Memory that is still spare then attempts those others too.
+1. Deliver the pairs that are finished.
+2. Every path offers a *try*: its best plan from the pairs in the pool (`replanning`), at the prices that prove
+   `policy_bound`. The try of highest index gets its memory for this slot, and its path offers another. The index
+   is Eq. 22 times the chance that the tries before it leave one of its requests unserved.
+3. A try attempts an unlikely link several times at once, and holds the other links back until it has a fair chance.
+4. Memory that is still free keeps the leftover pairs, and attempts the links that are shortest of pairs.
 
-It sees only what has happened. Identical requests pool their tries.
+Planning slot by slot packs memory less well than FLTO does. So paths on which hardly anything can fail are first
+planned by FLTO, and those plans go before all else while they last.
 """
 
-import math
+import heapq
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..algorithms import flto
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths, tabulate
+from ..kernels.paths import Paths, greatest_fidelities, odds_of, tabulate
 from ..kernels.rows import fidelity_of, wait
-from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, blank_chains, deliver, record, reset, settle
+from .bound import solve_relaxation
+from .plan import Timetable, follow_slot, timetable_of
+from .pool import Pool, attempt, best, empty, has_room, join, keep, new_pool, resolve, take
+from .replanning import STEP, Table, replan
+from .world import Ledger, Policy, Rules, deliver, hand_over, settle
 
-UNLIKELY = 0.7  # a link less likely than this goes first
-LOSS_WEIGHT = 0.6  # -d ln F / d loss near the usual threshold, which puts losses and -ln Pr on one scale
-HURRY = 0.05  # what a slot's delay counts for on that scale
-SPARE = 4  # an order's bit: attempt this link if memory is left over
-NEEDLESS = 1e-3  # no try starts for a smaller chance of being needed
+SURE = 0.95  # FLTO plans the paths whose Pr(p) is at least this
+BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
 
-CHANCE, WORTH = range(2)
-
-
-class _Tries(NamedTuple):
-    """Try c of every array. The first tries are the paths' fresh offers, and the rest are under way."""
-
-    chains: np.ndarray
-    path: np.ndarray  # [c], or -1 for none
-    outlook: np.ndarray  # [c, CHANCE or WORTH]
-    units: np.ndarray  # [c, k], the memory, summed over slots, that it should need at its path's node k
+# These three only limit the work where memory is plentiful.
+NEEDLESS = 0.01  # no try starts for a smaller chance of being needed
+STOCK = 3  # spare attempts stop at this many pairs for each waiting request
+USABLE = 200  # units of a node's memory, for each request that may pass through it
 
 
-class _Tables(NamedTuple):
-    """Room for `_replan`, by a pair's two ends and the slots from now."""
+class _Routes(NamedTuple):
+    """What the policy knows of path p. Its segments start at row ``row[p]`` of `segments`."""
 
-    value: np.ndarray  # the loss after t slots and one more, and -ln Pr of the links to make
-    choice: np.ndarray  # the node that swaps or the link that is attempted; -1 is a wait
+    steps: np.ndarray
+    hops: np.ndarray
+    group: np.ndarray
+    viable: np.ndarray
+    segments: np.ndarray
+    row: np.ndarray
+    prices: np.ndarray  # [node, slot]
+    usable: np.ndarray  # [node]
+
+
+class _Demand(NamedTuple):
+    """Group g has ``waiting[g]`` requests. ``odds[first[g] + n]`` is the chance that just n of its tries succeed."""
+
+    waiting: np.ndarray
+    first: np.ndarray
+    odds: np.ndarray
 
 
 def prepare(instance: Instance) -> Policy:
     """The policy on a routed instance."""
-    paths = tabulate(instance)
-    return partial(
-        adapt, paths, blank_chains(instance, paths), Rules(paths.decay, paths.threshold, False, instance.slots)
-    )
+    paths, memory = tabulate(instance), instance.memory()
+    odds, usable = odds_of(instance, paths), np.zeros(len(memory), np.int64)
+    for p, group in enumerate(paths.group):
+        usable[paths.nodes_of(p)] += USABLE * paths.size[group]
+    pool, segments = new_pool(paths, np.minimum(memory, usable[:, None]))
+    steps = np.zeros(paths.nodes.shape, STEP)
+    steps["node"], steps["link_loss"][:, :-1] = paths.nodes, paths.losses
+    steps["link_prob"], steps["swap_prob"] = odds
+    viable = (greatest_fidelities(paths, memory) > 0) & (np.minimum(*odds).min(axis=1) > 1e-100)
+    prices = solve_relaxation(instance)[1] + BASE_PRICE / np.maximum(memory, 1)
+    routes = _Routes(steps, paths.hops, paths.group, viable, segments, paths.hops.cumsum() - paths.hops, prices, usable)
+    demand = _Demand(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
+    width = paths.nodes.shape[1]
+    shape = width, width, min(width, instance.slots)
+    table = Table(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
+    rules = Rules(paths.decay, paths.threshold, False, instance.slots)
+    return partial(adapt, _plan_the_sure(instance, paths), routes, demand, pool, table, rules)
+
+
+def _plan_the_sure(instance: Instance, paths: Paths) -> Timetable:
+    sure = np.flatnonzero(paths.prob >= SURE)
+    own = {field: getattr(paths, field)[sure] for field in ("nodes", "losses", "hops", "prob", "group")}
+    chosen = flto.choose(paths._replace(**own), instance.memory())[0]
+    return timetable_of(instance, paths, sure[chosen.path], chosen.rows)
 
 
 @kernel
 def adapt(
-    paths: Paths, blanks: np.ndarray, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
+    sure: Timetable,
+    routes: _Routes,
+    demand: _Demand,
+    pool: Pool,
+    table: Table,
+    rules: Rules,
+    ledger: Ledger,
+    rng: np.random.Generator,
+    runs: np.ndarray,
 ) -> None:
     """Fill `runs` with totals."""
-    offers, (nodes, slots), width = len(blanks), ledger.free.shape, blanks.shape[1]
-    most = offers + tries(len(paths.members))
-    chains, room = np.empty((most, width), blanks.dtype), np.zeros(nodes, np.int64)
-    path = np.empty(most, np.int64)
-    state = _Tries(chains, path, np.zeros((most, 2)), np.zeros((most, width)))
-    tables = _Tables(np.empty((width, width, width + 1, 2)), np.empty((width, width, width + 1), np.int64))
+    nodes, slots = ledger.free.shape
     for totals in runs:
-        waiting, path[:] = paths.size.copy(), -1
+        empty(pool)
+        for group, size in enumerate(sure.size):
+            demand.waiting[group] = size
+        alive = np.ones(len(sure.hops), np.bool_)
+        sure.chains["reach"][:] = 0
         for slot in range(1, slots + 1):
-            for c in range(offers, most):
-                if path[c] >= 0:
-                    hops, group = paths.hops[path[c]], paths.group[path[c]]
-                    held = min(
-                        ledger.free[chains[c, 0]["node"], slot - 1], ledger.free[chains[c, hops]["node"], slot - 1]
-                    )
-                    if waiting[group] and held > 0 and deliver(chains, c, hops, slot, rules, ledger):
-                        waiting[group] -= 1
-                        path[c] = -1
-            for c in range(most):
-                if c < offers:
-                    path[c] = c
-                    reset(chains, c, blanks, c)
-                if path[c] >= 0 and not (
-                    waiting[paths.group[path[c]]]
-                    and _replan(state, c, paths.hops[path[c]], slots - slot, rules, tables)
-                    and (c < offers or _holds_pair(chains[c]))
-                ):
-                    path[c] = -1
+            under_way = _follow_the_sure(sure, alive, demand.waiting, slot, rules, ledger, rng)
             for v in range(nodes):
-                room[v] = ledger.free[v, slot - 1]
-            for c in _share_memory(paths, state, waiting, room):
-                hops = paths.hops[path[c]]
-                _grant(chains[c], hops, SPARE, room)
-                if len(ledger.events):
-                    record(chains, c, hops, slot, ledger)
-                advance(chains, c, hops, slot, rules, ledger, rng)
+                pool.room[v] = min(ledger.free[v, slot - 1], routes.usable[v])
+            _deliver(routes, demand.waiting, pool, slot, len(alive), rules, ledger)
+            demand.odds[:] = 0.0
+            for first in demand.first:
+                demand.odds[first] = 1.0
+            for c in under_way:
+                _count_on(demand, sure.group[c], sure.prob[c])
+            offering, chain = _share_memory(routes, demand, pool, table, slot, len(alive), rules)
+            _use_what_is_left(routes, offering, demand.waiting, pool, chain, rules)
+            resolve(pool, slot, rules, ledger, rng)
         settle(ledger, totals)
 
 
 @kernel
-def tries(requests: int) -> int:
-    """The most tries that may be under way at once."""
-    return 4 * requests + 16
+def _follow_the_sure(
+    sure: Timetable,
+    alive: np.ndarray,
+    waiting: np.ndarray,
+    slot: int,
+    rules: Rules,
+    ledger: Ledger,
+    rng: np.random.Generator,
+) -> list[int]:
+    """Take FLTO's plans through this slot. Return those that were under way before its outcomes were known."""
+    under_way = []
+    for c, hops in enumerate(sure.hops):
+        if alive[c] and waiting[sure.group[c]]:
+            if slot == sure.rows[c, 0]["release"]:
+                waiting[sure.group[c]] -= deliver(sure.chains, c, hops, slot, rules, ledger)
+                alive[c] = False
+            else:
+                under_way.append(c)
+                alive[c] = follow_slot(sure.chains, sure.rows, c, hops, slot, rules, ledger, rng)
+    return under_way
 
 
 @kernel
-def _holds_pair(chain: np.ndarray) -> bool:
-    reach = 0
-    for cell in chain:
-        reach += cell["reach"]
-    return reach > 0
+def _deliver(
+    routes: _Routes, waiting: np.ndarray, pool: Pool, slot: int, chain: int, rules: Rules, ledger: Ledger
+) -> None:
+    """Step 1."""
+    for p, hops in enumerate(routes.hops):
+        whole, group = routes.segments[routes.row[p], hops], routes.group[p]
+        while waiting[group] and best(pool, whole) < np.inf and has_room(pool, whole):
+            source, target = routes.steps[p, 0]["node"], routes.steps[p, hops]["node"]
+            hand_over(ledger, slot, chain, source, target, take(pool, whole), rules)
+            waiting[group] -= 1
 
 
 @kernel
-def _replan(state: _Tries, c: int, hops: int, left: int, rules: Rules, tables: _Tables) -> bool:
-    """Plan try c over the `left` slots after this one: Eqs. 16-18 with the pairs at hand as further leaves.
+def _share_memory(
+    routes: _Routes, demand: _Demand, pool: Pool, table: Table, slot: int, chain: int, rules: Rules
+) -> tuple[np.ndarray, int]:
+    """Step 2, numbering tries from `chain`. Return which paths had a plan, and the next number.
 
-    It writes this slot's orders, drops the pairs that the plan does not use, and gives the try its outlook and
-    units. False if no plan is acceptable.
+    An index hardly ever rises, so the queue may hold old ones, and only its head is worked out again.
     """
-    chain, outlook, (table, choice) = state.chains[c], state.outlook[c], tables
-    horizon, root, least = min(left, hops), -1, np.inf
-    for span in range(1, hops + 1):
-        for i in range(hops + 1 - span):
-            j = i + span
-            for t in range(horizon + 1):
-                loss, risk, how = np.inf, 0.0, -1
-                if t > 0 and span < hops:
-                    loss, risk = table[i, j, t - 1, 0], table[i, j, t - 1, 1]
-                elif t == 0 and chain[i]["reach"] == j and span < hops:
-                    loss = chain[i]["loss"]
-                for k in range(i + (span > 1), j if t > 0 else 0):
-                    if span == 1:
-                        made, risked = chain[i]["link_loss"], -math.log(max(chain[i]["link_prob"], 1e-300))
-                    else:
-                        made = table[i, k, t - 1, 0] + table[k, j, t - 1, 0]
-                        risked = table[i, k, t - 1, 1] + table[k, j, t - 1, 1] + 1 - chain[k]["swap_prob"]
-                    if LOSS_WEIGHT * made + risked < LOSS_WEIGHT * loss + risk - 1e-9:
-                        loss, risk, how = made, risked, k
-                table[i, j, t, 0] = wait(loss, rules.decay) if loss < np.inf else loss
-                table[i, j, t, 1], choice[i, j, t] = risk, how
-                score = LOSS_WEIGHT * loss + risk + HURRY * t
-                if span == hops and score < least and fidelity_of(loss) >= rules.threshold:
-                    root, least, outlook[WORTH] = t, score, fidelity_of(loss)
-    if root >= 0:
-        _give_orders(state, c, hops, root, left > root, choice)
-    return root >= 0
-
-
-@kernel
-def _give_orders(state: _Tries, c: int, hops: int, root: int, has_time: bool, choice: np.ndarray) -> None:
-    """Read this slot's part of try c's plan off `choice`."""
-    chain, outlook, units = state.chains[c], state.outlook[c], state.units[c]
-    kept = np.zeros(hops, np.bool_)
-    for k in range(hops + 1):
-        chain[k]["order"], units[k] = 0, 0.0
-    pending, chance, retried = [(0, hops, root)], 1.0, 1.0
-    while pending:
-        i, j, t = pending.pop()
-        k, stay = choice[i, j, t], 1.0
-        if t == 0:
-            kept[i] = True
-        elif k < 0:
-            pending.append((i, j, t - 1))
-        elif j > i + 1:
-            chance *= chain[k]["swap_prob"]
-            chain[k]["order"] |= SWAP * (t == 1)
-            pending.append((i, k, t - 1))
-            pending.append((k, j, t - 1))
-        else:
-            prob = max(chain[i]["link_prob"], 1e-300)
-            first = has_time and prob < UNLIKELY
-            chance, retried, stay = (chance * prob, retried * (prob if first else 1), 1 + (1 / prob if first else 1))
-            chain[i]["order"] |= ATTEMPT if t == 1 or first else SPARE
-        units[i] += stay
-        units[j] += stay
-    for k in range(hops):
-        chain[k]["reach"] *= kept[k]
-        if retried < 1 and chain[k]["order"] & ATTEMPT and chain[k]["link_prob"] >= UNLIKELY:
-            chain[k]["order"] += SPARE - ATTEMPT
-    outlook[CHANCE] = chance
-    outlook[WORTH] *= chance / max(retried, 1e-300)  # a link that is retried counts in `units` instead
-
-
-@kernel
-def _share_memory(paths: Paths, state: _Tries, waiting: np.ndarray, room: np.ndarray) -> list[int]:
-    """Give `room` to tries, the highest index first, and return them. The others end."""
-    chains, path, outlook, units = state
-    offers = len(paths.hops)
-    candidates, chosen = [c for c in range(len(path)) if path[c] >= 0], [0][:0]
-    # For each group, the odds that 0, 1, ... of its chosen tries succeed, and that this is too few.
-    odds, needed = np.zeros(len(paths.members)), np.full(len(waiting), 1.0)
-    for first in paths.first:
-        odds[first] = 1.0
-    unused = offers
-    while candidates:
-        best, highest = 0, -1.0
-        for n, c in enumerate(candidates):
-            cost = 0.0
-            for k in range(paths.hops[path[c]] + 1):
-                cost += units[c, k] / (room[chains[c, k]["node"]] + 1)
-            index = needed[paths.group[path[c]]] * outlook[c, WORTH] / cost
-            if index > highest * (1 + 1e-9):
-                best, highest = n, index
-        c = candidates[best]
-        p, hops, group = path[c], paths.hops[path[c]], paths.group[path[c]]
-        while unused < len(path) and path[unused] >= 0:
-            unused += 1
-        starts = c < offers and unused < len(path) and needed[group] > NEEDLESS
-        if not ((starts or c >= offers) and _take_all(chains[c], hops, ATTEMPT * starts, room)):
-            path[candidates.pop(best)] = -1
+    count, prices = len(routes.hops), routes.prices[:, slot - 1 :]
+    offering, fidelity, length = np.zeros(count, np.bool_), np.zeros(count), np.zeros(count, np.int64)
+    queue = [(-np.inf, p) for p in range(count) if routes.viable[p]]
+    while queue:
+        p = heapq.heappop(queue)[1]
+        steps, segment = routes.steps[p, : routes.hops[p] + 1], routes.segments[routes.row[p] :]
+        need = _need(demand, routes.group[p])
+        if need < NEEDLESS:
             continue
-        if starts:
-            reset(chains, unused, chains, c)
-            path[unused] = p
-        else:
-            _grant(chains[candidates.pop(best)], hops, ATTEMPT, room)
-        chosen.append(unused if starts else c)
-        first, chance = paths.first[group], outlook[c, CHANCE]
-        needed[group] -= chance * odds[first + waiting[group] - 1]
-        for n in range(first + waiting[group] - 1, first - 1, -1):
-            odds[n] = odds[n] * (1 - chance) + (odds[n - 1] * chance if n > first else 0)
-    return chosen
+        if not offering[p] or _lost_a_pair(steps, segment, pool):
+            fidelity[p], length[p] = replan(steps, segment, pool, prices, rules, table)
+            if fidelity[p] == 0:
+                continue
+            offering[p] = True
+        cost = 0.0
+        for step in steps:
+            cost += step["units"] / (pool.room[step["node"]] + 1)
+        index = need * fidelity[p] / cost  # Eq. 22
+        if not queue or index >= -queue[0][0]:
+            fits, attempts = _apportion(steps, pool.room, slot + length[p] < routes.prices.shape[1])
+            if not fits:
+                continue
+            _count_on(demand, routes.group[p], _give_orders(steps, attempts, segment, pool, chain))
+            chain += 1
+        heapq.heappush(queue, (-index, p))
+    return offering, chain
 
 
 @kernel
-def _take_all(chain: np.ndarray, hops: int, orders: int, room: np.ndarray) -> bool:
-    """Take memory for the chain's pairs and for its links with these `orders`, or for none of them."""
-    for sign in (1, -1):
-        enough = True
-        for k in range(hops):
-            if chain[k]["reach"] or chain[k]["order"] & orders:
-                for v in (chain[k]["node"], chain[max(chain[k]["reach"], k + 1)]["node"]):
-                    room[v] -= sign
-                    enough &= room[v] >= 0
-        if enough:
-            break
-    return sign == 1
+def _need(demand: _Demand, group: int) -> float:
+    """The chance that the group's tries so far are too few."""
+    return demand.odds[demand.first[group] : demand.first[group] + demand.waiting[group]].sum()
 
 
 @kernel
-def _grant(chain: np.ndarray, hops: int, order: int, room: np.ndarray) -> None:
-    """Attempt each link with this `order` that `room` allows, and call off the others."""
+def _count_on(demand: _Demand, group: int, chance: float) -> None:
+    """Add a try that succeeds with this `chance`."""
+    odds = demand.odds[demand.first[group] :]
+    for n in range(demand.waiting[group] - 1, -1, -1):
+        odds[n] = odds[n] * (1 - chance) + (odds[n - 1] * chance if n else 0.0)
+
+
+@kernel
+def _lost_a_pair(steps: np.ndarray, segment: np.ndarray, pool: Pool) -> bool:
+    """Whether a pair that the plan counts on has gone to another try."""
+    for k in range(len(steps) - 1):
+        if steps[k]["reach"] and best(pool, segment[k, steps[k]["reach"]]) != steps[k]["loss"]:
+            return True
+    return False
+
+
+@kernel
+def _apportion(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool, np.ndarray]:
+    """Step 3: whether the try fits, and how often it attempts each link in this slot.
+
+    Attempts are dealt like seats in a parliament: the next goes to the link that would expect the fewest pairs
+    halfway through it, until each expects one. An attempt planned for later counts too. The dealing stops when
+    that link has no room, so a likely link waits for an unlikely one, unless this is the last chance.
+    """
+    hops, holds = len(steps) - 1, False
+    attempts, free = np.zeros(hops, np.int64), np.array([room[step["node"]] for step in steps])
     for k in range(hops):
-        if chain[k]["order"] & order:
-            u, v = chain[k]["node"], chain[k + 1]["node"]
-            chain[k]["order"] -= order
-            if room[u] > 0 and room[v] > 0:
-                room[u], room[v], chain[k]["order"] = room[u] - 1, room[v] - 1, chain[k]["order"] | ATTEMPT
+        attempts[k] = steps[k]["start"] == 0 and not has_time
+        holds |= steps[k]["reach"] > 0
+        if steps[k]["reach"] or attempts[k]:
+            free[k] -= 1
+            free[max(steps[k]["reach"], k + 1)] -= 1
+    if free.min() < 0:
+        return False, attempts
+    while True:
+        link, fewest = -1, 1.0
+        for k in range(hops):
+            expected = steps[k]["link_prob"] * (attempts[k] + (steps[k]["start"] > 0) + 0.5)
+            if steps[k]["start"] >= 0 and expected < fewest:
+                link, fewest = k, expected
+        if link < 0 or min(free[link], free[link + 1]) == 0:
+            shut_out = link >= 0 and steps[link]["start"] == 0 and attempts[link] == 0
+            return holds or (attempts.sum() > 0 and not shut_out), attempts
+        attempts[link] += 1
+        free[link] -= 1
+        free[link + 1] -= 1
+
+
+@kernel
+def _give_orders(steps: np.ndarray, attempts: np.ndarray, segment: np.ndarray, pool: Pool, chain: int) -> float:
+    """Order this slot's part of a try, and return its chance of success."""
+    chance = 1.0
+    for k, times in enumerate(attempts):
+        step, far = steps[k], steps[k]["reach"]
+        if step["start"] >= 0:
+            for _ in range(times):
+                attempt(pool, chain, segment[k, k + 1], step["link_prob"], step["link_loss"])
+            chance *= 1 - (1 - step["link_prob"]) ** max(1, times + (step["start"] > 0))
+        if far and steps[far]["swaps_now"]:
+            end = steps[far]["reach"]
+            halves = segment[k, far], segment[far, end]
+            join(pool, chain, halves, segment[k, end], steps[far]["node"], steps[far]["swap_prob"])
+        elif far and not step["swaps_now"]:
+            keep(pool, chain, segment[k, far])
+        if step["units"] > 0:  # a node inside a pair has swapped already
+            chance *= step["swap_prob"]
+    return chance
+
+
+@kernel
+def _use_what_is_left(
+    routes: _Routes, offering: np.ndarray, waiting: np.ndarray, pool: Pool, chain: int, rules: Rules
+) -> None:
+    """Step 4. It costs nothing, since any pair can be dropped in the next slot."""
+    queue = []
+    for p in np.flatnonzero(offering):
+        segment = routes.segments[routes.row[p] :]
+        for i in range(routes.hops[p]):
+            step = routes.steps[p, i]
+            for j in range(i + 1, routes.hops[p] + 1):
+                s, instead = segment[i, j], step["link_prob"] * fidelity_of(step["link_loss"]) if j == i + 1 else 0.0
+                while best(pool, s) < np.inf and has_room(pool, s):
+                    if fidelity_of(wait(best(pool, s), rules.decay)) <= instead:  # a fresh attempt is worth more
+                        break
+                    keep(pool, chain, s)
+            queue.append((0.0, p, i))
+    while queue:
+        listed, p, k = heapq.heappop(queue)
+        step, s = routes.steps[p, k], routes.segments[routes.row[p] + k, k + 1]
+        expected = pool.segments[s]["expected"] + step["link_prob"] / 2
+        if has_room(pool, s) and expected < STOCK * waiting[routes.group[p]]:
+            if expected <= listed:
+                attempt(pool, chain, s, step["link_prob"], step["link_loss"])
+            heapq.heappush(queue, (pool.segments[s]["expected"] + step["link_prob"] / 2, p, k))

@@ -10,7 +10,7 @@ from ..solver import solve
 from . import adaptive, plan, swap_asap
 from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, play
 
-POLICIES = ("plan", "swap-asap", "adaptive")
+POLICIES = ("plan", "swap-asap", "adaptive", "backups", "ranked-asap")
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,10 @@ def prepare(
         raise InputError(f"swaps and cutoff: only the swap-asap policy has them, not {policy!r}")
     if policy == "plan":
         return plan.prepare(instance, solve(instance) if schedule is None else schedule)
+    if policy == "backups":
+        return plan.prepare_backups(complete(instance))
+    if policy == "ranked-asap":
+        return swap_asap.prepare_ranked(complete(instance))
     if policy == "swap-asap":
         return swap_asap.prepare(complete(instance), swaps, cutoff)
     return adaptive.prepare(complete(instance))

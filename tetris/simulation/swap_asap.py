@@ -1,8 +1,12 @@
-"""The `swap-asap` policy: bind a path's memory, retry every free link, and swap as soon as possible.
+"""The policies `swap-asap` and `ranked-asap`: bind a path's memory, retry every free link, and swap at once.
 
 Waiting requests are admitted in order, each on the first of its paths that can reach the threshold and has two
 free units at every inner node and one at each end. They keep these until delivery. Should a node's memory
 shrink below what is bound, the requests that come last lose their pairs and wait again.
+
+`ranked-asap` differs in three ways. Paths and requests are taken in order of Pr(p) / nodes. A node that has swapped
+is free for others; a try that needs it back and finds it full waits again. And once every request has had its turn,
+each may start another try, up to four.
 """
 
 from functools import partial
@@ -13,43 +17,67 @@ import numpy as np
 from ..errors import integer
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import greatest_fidelities, tabulate
+from ..kernels.paths import Paths, greatest_fidelities, tabulate
 from ..kernels.rows import fidelity_of
 from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, attempt, blank_chains, deliver, record, reset, settle
 
 SWAPS = ("single", "run", "instant")
+TRIES = 4  # for a request, under `ranked-asap`
 
 
 class Routes(NamedTuple):
-    """Each path's blank chain and hops. Request i may take the paths ``choices[i]``, where -1 is none."""
+    """Each path's blank chain and hops. Chain c is a try for ``request[c]``, on one of ``choices[c]``; -1 is none.
+
+    If `frees`, a try gives up its memory at a node while one of its pairs spans that node.
+    """
 
     blanks: np.ndarray
     hops: np.ndarray
     choices: np.ndarray
+    request: np.ndarray
+    frees: bool
 
 
 def prepare(instance: Instance, swaps: str, cutoff: int | None) -> Policy:
-    """The policy on a routed instance, with the options of `simulate`."""
+    """`swap-asap` on a routed instance, with the options of `simulate`."""
     paths = tabulate(instance)
+    choices = _choices(instance, paths, swaps, np.arange(len(paths.hops)))
+    routes = Routes(blank_chains(instance, paths), paths.hops, choices, np.arange(len(choices)), False)
+    oldest = instance.slots if cutoff is None else min(integer("cutoff", cutoff), instance.slots)
+    return partial(react, routes, swaps != "single", Rules(paths.decay, paths.threshold, swaps == "instant", oldest))
+
+
+def prepare_ranked(instance: Instance) -> Policy:
+    """`ranked-asap` on a routed instance."""
+    paths = tabulate(instance)
+    merit = paths.prob / (paths.hops + 1)
+    choices = _choices(instance, paths, "single", np.argsort(-merit, kind="stable"))
+    best = np.append(merit, 0)[choices].max(axis=1, initial=0)
+    request = np.tile(np.argsort(-best, kind="stable"), TRIES)
+    routes = Routes(blank_chains(instance, paths), paths.hops, choices[request], request, True)
+    return partial(react, routes, False, Rules(paths.decay, paths.threshold, False, instance.slots))
+
+
+def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) -> np.ndarray:
+    """For each request, its paths that can reach the threshold, in this `order`."""
     if swaps == "single":
         viable = greatest_fidelities(paths, np.full_like(instance.memory(), 2)) > 0
     else:  # faster swaps reach further than any numerology does, so only the links' own losses rule a path out
         viable = 0.25 + 0.75 * np.exp(-paths.losses.sum(axis=1)) >= paths.threshold
+    order = order[viable[order]]
     choices = np.full((len(instance.requests), np.bincount(paths.group).max(initial=0)), -1)
     for group, (first, size) in enumerate(zip(paths.first, paths.size)):
-        own = np.flatnonzero(viable & (paths.group == group))
+        own = order[paths.group[order] == group]
         choices[paths.members[first : first + size], : len(own)] = own
-    oldest = instance.slots if cutoff is None else min(integer("cutoff", cutoff), instance.slots)
-    rules = Rules(paths.decay, paths.threshold, swaps == "instant", oldest)
-    return partial(react, Routes(blank_chains(instance, paths), paths.hops, choices), swaps != "single", rules)
+    return choices
 
 
 @kernel
 def react(
     routes: Routes, whole_runs: bool, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
 ) -> None:
-    """Fill `runs` with totals. Request i is chain i."""
-    blanks, hops, choices = routes
+    """Fill `runs` with totals."""
+    blanks, hops, choices, request, frees = routes
     count, (nodes, slots) = len(choices), ledger.free.shape
     chains = np.empty((count, blanks.shape[1]), blanks.dtype)
     for totals in runs:
@@ -57,56 +85,67 @@ def react(
         for slot in range(1, slots + 1):
             for v in range(nodes):
                 room[v] = ledger.free[v, slot - 1]
-            for i in range(count):
-                if path[i] >= 0 and not _bind(blanks, path[i], hops[path[i]], room):
-                    path[i] = -1
-            for i in range(count):
+            for c in range(count):
+                if path[c] >= 0 and frees:
+                    _drop_spoilt(chains, c, hops[path[c]], rules.threshold)
+                if path[c] >= 0 and (done[request[c]] or not _bind(chains, c, hops[path[c]], frees, room)):
+                    path[c] = -1
+            for c in range(count):
                 for n in range(choices.shape[1]):
-                    p = choices[i, n]
-                    if p >= 0 and path[i] < 0 and not done[i] and _bind(blanks, p, hops[p], room):
-                        path[i] = p
-                        reset(chains, i, blanks, p)
-            for i in range(count):
-                if path[i] < 0:
+                    p = choices[c, n]
+                    if p >= 0 and path[c] < 0 and not done[request[c]] and _bind(blanks, p, hops[p], False, room):
+                        path[c] = p
+                        reset(chains, c, blanks, p)
+            for c in range(count):
+                if path[c] < 0 or done[request[c]]:
                     continue
-                length = hops[path[i]]
-                done[i] = deliver(chains, i, length, slot, rules, ledger)
-                if not done[i]:
-                    _give_orders(chains, i, length, whole_runs, rules.threshold)
+                length = hops[path[c]]
+                done[request[c]] = deliver(chains, c, length, slot, rules, ledger)
+                if not done[request[c]]:
+                    _drop_spoilt(chains, c, length, rules.threshold)
+                    _give_orders(chains, c, length, whole_runs, frees)
                     if len(ledger.events):
-                        record(chains, i, length, slot, ledger)
+                        record(chains, c, length, slot, ledger)
                     for k in range(length if rules.instant else 0):
-                        if chains[i, k]["order"] & ATTEMPT:
-                            attempt(chains, i, k, rng)
-                    advance(chains, i, length, slot, rules, ledger, rng)
-                    done[i] = rules.instant and deliver(chains, i, length, slot, rules, ledger)
-                if done[i]:
-                    path[i] = -1
+                        if chains[c, k]["order"] & ATTEMPT:
+                            attempt(chains, c, k, rng)
+                    advance(chains, c, length, slot, rules, ledger, rng)
+                    done[request[c]] = rules.instant and deliver(chains, c, length, slot, rules, ledger)
         settle(ledger, totals)
 
 
 @kernel
-def _bind(blanks: np.ndarray, p: int, hops: int, room: np.ndarray) -> bool:
-    """Take path p's units from `room`, if they are there."""
-    for k in range(hops + 1):
-        if room[blanks[p, k]["node"]] < 1 + (0 < k < hops):
-            return False
-    for k in range(hops + 1):
-        room[blanks[p, k]["node"]] -= 1 + (0 < k < hops)
+def _bind(chains: np.ndarray, c: int, hops: int, frees: bool, room: np.ndarray) -> bool:
+    """Take chain c's units from `room`, if they are there."""
+    for taking in (False, True):
+        k = 0
+        while k <= hops:
+            node, units = chains[c, k]["node"], 1 + (0 < k < hops)
+            if room[node] < units:
+                return False
+            room[node] -= units * taking
+            k = max(k + 1, chains[c, k]["reach"] * frees)
     return True
 
 
 @kernel
-def _give_orders(chains: np.ndarray, c: int, hops: int, whole_runs: bool, threshold: float) -> None:
-    """Drop pairs below the threshold, attempt each link whose two qubits are free, and match from the source."""
+def _drop_spoilt(chains: np.ndarray, c: int, hops: int, threshold: float) -> None:
+    """Drop the pairs that are below the threshold."""
     for k in range(hops):
         cell = chains[c, k]
         if cell["reach"] and fidelity_of(cell["loss"]) < threshold:
             cell["reach"] = 0
-        cell["order"] = ATTEMPT * (cell["reach"] == 0) + SWAP * (whole_runs and k > 0)
+
+
+@kernel
+def _give_orders(chains: np.ndarray, c: int, hops: int, whole_runs: bool, frees: bool) -> None:
+    """Attempt each link whose two qubits are free and bound to this chain, and match pairs from the source."""
+    for k in range(hops):
+        chains[c, k]["order"] = ATTEMPT * (chains[c, k]["reach"] == 0) + SWAP * (whole_runs and k > 0)
     for k in range(hops):
         far = chains[c, k]["reach"]
         if far:
-            chains[c, far - 1]["order"] &= ~ATTEMPT
+            for link in range(k if frees else far - 1, far):
+                chains[c, link]["order"] &= ~ATTEMPT
             if chains[c, far]["reach"] and not chains[c, k]["order"] & SWAP:
                 chains[c, far]["order"] |= SWAP

@@ -5,13 +5,15 @@ from typing import NamedTuple
 from ..instance import Instance, NodeId
 from ..schedule import Schedule
 from .runs import prepare
-from .world import EVENTS, LOGGED, play
+from .world import EVENTS, HANDED_OVER, LOGGED, play
 
 
 class Event(NamedTuple):
     """In `slot`, try number `chain` has an ``attempt``, a ``pair`` or a ``delivery`` between two nodes.
 
-    Each holds one unit of memory at both. An attempt's `fidelity` is NaN.
+    Each holds one unit of memory at both. The outcomes, which hold none, are a ``failed attempt``, and a ``swap`` or
+    ``failed swap``, whose `source` and `target` are the node that swaps. Only a pair or a delivery has a `fidelity`;
+    the others have NaN. ``adaptive`` pools its pairs, and numbers its tries anew in each slot.
     """
 
     slot: int
@@ -22,11 +24,15 @@ class Event(NamedTuple):
     fidelity: float
 
 
-def trace(instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0) -> list[Event]:
-    """All that happens in the first run of `simulate` with this seed, in order of slots."""
+def trace(
+    instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0, *, outcomes: bool = False
+) -> list[Event]:
+    """The first run of `simulate` with this seed, in order of slots; with swaps and failures if `outcomes`."""
     ready = prepare(instance, policy, schedule)
     totals, _ = play(ready, instance, 1, seed, log=1)  # only to count the events
     _, events = play(ready, instance, 1, seed, log=int(totals[0, LOGGED]))
+    if not outcomes:
+        events = events[events["kind"] <= HANDED_OVER]
     names = [node.id for node in instance.nodes]
     found = [Event(slot, c, EVENTS[kind], names[u], names[v], value) for slot, c, kind, u, v, value in events.tolist()]
     return sorted(found, key=lambda event: (event.slot, event.chain))

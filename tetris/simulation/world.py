@@ -6,7 +6,6 @@ of the slot. Pairs carry their loss, as in `kernels.rows`.
 """
 
 from collections.abc import Callable
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,12 @@ import numpy as np
 from ..errors import integer
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths
+from ..kernels.paths import Paths, odds_of
 from ..kernels.rows import Decay, fidelity_of, wait
 
 ATTEMPT, SWAP = 1, 2  # bits of an order at node k: attempt the link to k + 1; swap here
-EVENTS = ("attempt", "pair", "delivery")
+EVENTS = ("attempt", "pair", "delivery", "failed attempt", "swap", "failed swap")
+ATTEMPTED, HELD, HANDED_OVER, FAILED_ATTEMPT, SWAPPED, FAILED_SWAP = range(len(EVENTS))
 EVENT = np.dtype([("slot", "i8"), ("chain", "i8"), ("kind", "i8"), ("u", "i8"), ("v", "i8"), ("fidelity", "f8")])
 FIDELITY_SUM, DELIVERED, SLOT_SUM, LOGGED = range(4)  # a run's totals; the third sums the deliveries' slots
 
@@ -71,10 +71,7 @@ def blank_chains(instance: Instance, paths: Paths) -> np.ndarray:
     """A chain without pairs for each path."""
     blanks = np.zeros(paths.nodes.shape, CELL)
     blanks["node"], blanks["link_loss"][:, :-1] = paths.nodes, paths.losses
-    blanks["swap_prob"] = np.array([node.swap_prob for node in instance.nodes])[paths.nodes]
-    for p, hops in enumerate(paths.hops):
-        names = [instance.nodes[v].id for v in paths.nodes_of(p)]
-        blanks["link_prob"][p, :hops] = [instance.link_prob(u, v) for u, v in pairwise(names)]
+    blanks["link_prob"], blanks["swap_prob"] = odds_of(instance, paths)
     return blanks
 
 
@@ -99,7 +96,8 @@ def settle(ledger: Ledger, totals: np.ndarray) -> None:
 
 
 @kernel
-def _log(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: float) -> None:
+def log(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: float) -> None:
+    """Count an event, and write it down if the run is traced."""
     n = int(ledger.totals[LOGGED])
     ledger.totals[LOGGED] += 1
     if n < len(ledger.events):
@@ -116,7 +114,7 @@ def advance(
 
     Swaps ordered at both ends of a pair form one run, which yields a pair only if all of them succeed.
     """
-    free, succeeded = ledger.free, True
+    free, traced, succeeded = ledger.free, len(ledger.events) > 0, True
     for k in range(hops):
         cell = chains[c, k]
         if cell["reach"] or cell["order"] & ATTEMPT:
@@ -130,7 +128,10 @@ def advance(
             works = True
             while chains[c, cell["reach"]]["order"] & SWAP and chains[c, cell["reach"]]["reach"]:
                 other = chains[c, cell["reach"]]
-                works &= rng.random() < other["swap_prob"]
+                swapped = rng.random() < other["swap_prob"]
+                if traced:
+                    log(ledger, slot, c, SWAPPED if swapped else FAILED_SWAP, other["node"], other["node"], np.nan)
+                works &= swapped
                 cell["loss"], cell["age"] = cell["loss"] + other["loss"], max(cell["age"], other["age"])
                 cell["reach"], other["reach"] = other["reach"], 0
             succeeded &= works
@@ -141,7 +142,10 @@ def advance(
                 cell["loss"] = wait(cell["loss"], rules.decay)
             cell["age"] += 1
         elif cell["order"] & ATTEMPT and not rules.instant:
-            succeeded &= attempt(chains, c, k, rng)
+            made = attempt(chains, c, k, rng)
+            if traced and not made:
+                log(ledger, slot, c, FAILED_ATTEMPT, cell["node"], chains[c, k + 1]["node"], np.nan)
+            succeeded &= made
     return succeeded
 
 
@@ -159,23 +163,30 @@ def record(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) -> 
     """Log the pairs that chain c holds in this slot, and the links that it attempts."""
     for k in range(hops):
         cell = chains[c, k]
-        if cell["reach"] or cell["order"] & ATTEMPT:
-            far = chains[c, max(cell["reach"], k + 1)]["node"]
-            _log(ledger, slot, c, int(cell["reach"] > 0), cell["node"], far, cell["loss"] if cell["reach"] else np.nan)
+        if cell["reach"]:
+            log(ledger, slot, c, HELD, cell["node"], chains[c, cell["reach"]]["node"], cell["loss"])
+        elif cell["order"] & ATTEMPT:
+            log(ledger, slot, c, ATTEMPTED, cell["node"], chains[c, k + 1]["node"], np.nan)
 
 
 @kernel
 def deliver(chains: np.ndarray, c: int, hops: int, slot: int, rules: Rules, ledger: Ledger) -> bool:
     """Hand over chain c's end-to-end pair, if it has one at or above the threshold."""
-    cell, source, target = chains[c, 0], chains[c, 0]["node"], chains[c, hops]["node"]
+    cell = chains[c, 0]
     if cell["reach"] != hops or fidelity_of(cell["loss"]) < rules.threshold:
         return False
+    hand_over(ledger, slot, c, cell["node"], chains[c, hops]["node"], cell["loss"], rules)
+    return True
+
+
+@kernel
+def hand_over(ledger: Ledger, slot: int, c: int, source: int, target: int, loss: float, rules: Rules) -> None:
+    """Book a delivery."""
     if not rules.instant:
         ledger.free[source, slot - 1] -= 1
         ledger.free[target, slot - 1] -= 1
-    ledger.totals[FIDELITY_SUM] += fidelity_of(cell["loss"])
+    ledger.totals[FIDELITY_SUM] += fidelity_of(loss)
     ledger.totals[DELIVERED] += 1
     ledger.totals[SLOT_SUM] += slot
     if len(ledger.events):
-        _log(ledger, slot, c, 2, source, target, cell["loss"])
-    return True
+        log(ledger, slot, c, HANDED_OVER, source, target, loss)

@@ -3,7 +3,10 @@
 The recurrence is that of `kernels.recurrence`, but a state keeps a set of (loss, cost) labels in place of one value.
 Decay and swapping are monotone in loss, so a label that another beats on both counts can be dropped. So can
 one that misses the threshold or the wanted gain even if the rest of the path goes as well as it could.
-A single link or a finished pair never waits here: that only loses fidelity and holds more memory.
+
+A cost is that of one pair in expectation: a step that succeeds with probability q is paid for 1/q times. LP (7)
+reserves memory once and never retries, so it prices under `certainty`; `simulation.bound` uses the true odds.
+A finished pair never waits, nor does a link that is certain: that only loses fidelity and holds more memory.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.compiled import kernel
-from ...kernels.paths import Paths, along, new_rows
+from ...kernels.paths import Odds, Paths, along, new_rows
 from ...kernels.recurrence import scarce_nodes
 from ...kernels.rows import fidelity_of, wait
 
@@ -32,7 +35,7 @@ class _Sieve(NamedTuple):
 
 @kernel
 def price_path(
-    paths: Paths, p: int, memory: np.ndarray, prices: np.ndarray, floor: float, every: bool, pool: np.ndarray
+    paths: Paths, odds: Odds, p: int, memory: np.ndarray, prices: np.ndarray, floor: float, every: bool, pool: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """Acceptable numerologies on path p whose gain Pr(p)·F(m) - Σ θ·β is above `floor`, and those gains.
 
@@ -41,7 +44,7 @@ def price_path(
     """
     nodes, losses = along(paths, p)
     hops, slots, scarce = len(losses), memory.shape[1], scarce_nodes(nodes, memory)
-    least_loss, least_cost = _least_before(paths, p, prices)
+    least_loss, least_cost = _least_before(paths, p, odds.link[p], prices)
     place = np.zeros((hops + 1, hops + 1, 2, 2, slots, 2), np.int32)  # each state's range in the pool
     top = 0
     for span in range(1, hops + 1):
@@ -51,6 +54,7 @@ def price_path(
             rest_loss = least_loss[hops] - least_loss[j] + least_loss[i]
             rest_cost = least_cost[hops] - least_cost[j] + least_cost[i]
             sieve = _Sieve(paths.prob[p], paths.threshold, floor, every, rest_loss, rest_cost)
+            may_wait = span < hops and (span > 1 or odds.link[p, i] < 1)
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
                     for t in range(1, slots):
@@ -58,14 +62,15 @@ def price_path(
                             continue
                         start, here = top, prices[s, t] + prices[d, t]
                         if span == 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
-                            cost = here + prices[s, t - 1] + prices[d, t - 1]
+                            cost = here + prices[s, t - 1] / odds.link[p, i] + prices[d, t - 1] / odds.link[p, i]
                             top = _offer(pool, start, top, every, (losses[i], cost, t, i, -1, -1))
                         for k in range(i + 1, j):
+                            swap = here, t, k, 1 / odds.swap[p, k]
                             for c in range(1 + scarce[k]):
                                 left = _labels(place, (i, k, a, c, t - 1))
                                 right = _labels(place, (k, j, scarce[k] - c, b, t - 1))
-                                top = _offer_swaps(pool, (start, top), sieve, (left, right), (here, t, k))
-                        if 1 < span < hops:
+                                top = _offer_swaps(pool, (start, top), sieve, (left, right), swap)
+                        if may_wait:
                             top = _offer_waits(pool, (start, top), sieve, _labels(place, (i, j, a, b, t - 1)), here)
                         if top == len(pool):
                             return new_rows(paths, 0), np.zeros(0), False
@@ -84,14 +89,14 @@ def price_path(
 
 
 @kernel
-def _least_before(paths: Paths, p: int, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _least_before(paths: Paths, p: int, link_prob: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The least loss and cost that the first k links add: each decays for one slot and is held for two."""
     nodes, losses = along(paths, p)
     loss, cost = np.zeros(len(nodes)), np.zeros(len(nodes))
     for k in range(len(losses)):
         u, v, least = nodes[k], nodes[k + 1], 1e300
         for t in range(1, prices.shape[1]):
-            least = min(least, prices[u, t - 1] + prices[v, t - 1] + prices[u, t] + prices[v, t])
+            least = min(least, (prices[u, t - 1] + prices[v, t - 1]) / link_prob[k] + prices[u, t] + prices[v, t])
         loss[k + 1], cost[k + 1] = loss[k] + wait(losses[k], paths.decay), cost[k] + least
     return loss, cost
 
@@ -110,13 +115,13 @@ def _hopeful(sieve: _Sieve, loss: float, cost: float) -> bool:
 
 @kernel
 def _offer_swaps(
-    pool: np.ndarray, own: Range, sieve: _Sieve, sides: tuple[Range, Range], swap: tuple[float, int, int]
+    pool: np.ndarray, own: Range, sieve: _Sieve, sides: tuple[Range, Range], swap: tuple[float, int, int, float]
 ) -> int:
     """Offer every swap of a label on the left with one on the right. The new top."""
-    (start, top), (left, right), (price, t, k) = own, sides, swap
+    (start, top), (left, right), (price, t, k, tries) = own, sides, swap
     for x in range(left[0], left[1]):
         for y in range(right[0], right[1]):
-            loss, cost = pool[x, LOSS] + pool[y, LOSS], price + pool[x, COST] + pool[y, COST]
+            loss, cost = pool[x, LOSS] + pool[y, LOSS], price + tries * pool[x, COST] + tries * pool[y, COST]
             if _hopeful(sieve, loss, cost):
                 top = _offer(pool, start, top, sieve.every, (loss, cost, t, k, x, y))
         if top == len(pool):

@@ -1,0 +1,83 @@
+"""Beyond the paper: a bound on what any policy can deliver, from counting pairs in expectation.
+
+Every delivered pair has a history, and that history is a numerology m. Let x(m) be how many a policy delivers by m,
+on average. No policy knows a step's outcome before it takes the step. So for each pair that comes out of a swap at v,
+1/Pr(v) copies of both inputs went in, on average, and for each link made there were 1/Pr(u,v) attempts. All of
+these held memory. Whatever the policy observes, x therefore satisfies LP (7) with three changes: the value is F(m),
+θ is scaled by those factors, and memory is respected on average. That LP's optimum bounds every policy.
+
+`certified`'s column generation solves it. The bound returned is the dual one, which holds at any prices.
+"""
+
+import numpy as np
+
+from ..algorithms.certified.master import SCALE, Relaxation
+from ..instance import Instance
+from ..kernels.paths import Odds, Paths, odds_of, tabulate
+from ..routing import complete
+
+GAP = 1e-3  # how far above the LP's optimum the bound may stay
+MARGIN = 1e-5  # how far prices are raised, relatively, to outweigh the solver's rounding
+ROUNDS = 200
+HUGE = 1e150  # entries are cut off here, which can only raise the bound
+
+
+def policy_bound(instance: Instance) -> float:
+    """A proven bound on the mean fidelity sum of every policy on the instance's path sets.
+
+    It covers any policy, ours or yours, that obeys the paper's protocol: a pair takes part in one swap a slot. It
+    ignores that two pairs must exist at once to be joined, so it is loose where memories are small. Requests without
+    paths are routed by `greedy`.
+
+    Examples
+    --------
+    One unit of memory and two slots allow one attempt:
+
+    >>> import tetris
+    >>> round(tetris.policy_bound(tetris.chain([0.9], prob=0.5, memory=1, slots=2)), 3)
+    0.45
+    """
+    return solve_relaxation(complete(instance))[0]
+
+
+def solve_relaxation(instance: Instance) -> tuple[float, np.ndarray]:
+    """The bound for a routed instance, and the prices, by node and slot, that prove it."""
+    program = _InExpectation(instance, tabulate(instance))
+    bound, proof = np.inf, np.zeros(program.memory.shape)
+    for _ in range(ROUNDS):
+        prices, _, latest, grew = program.generate(program.memory)
+        if latest < bound:
+            bound, proof = latest, prices
+        if not grew or bound <= program.value * (1 + GAP):
+            break
+    return float(bound), proof
+
+
+class _InExpectation(Relaxation):
+    """The LP above. An unlikely link makes its entries huge, so each column is scaled to a greatest entry of 1."""
+
+    def __init__(self, instance: Instance, paths: Paths) -> None:
+        odds, memory = odds_of(instance, paths), instance.memory()
+        possible = np.minimum(odds.link, odds.swap).min(axis=1) > 0
+        contested = np.zeros(memory.shape, bool)
+        for p in np.flatnonzero(possible):
+            contested[paths.nodes_of(p)] = True
+        odds = Odds(*np.maximum(odds, 1 / HUGE))
+        super().__init__(paths._replace(prob=possible * 1.0), odds, memory, contested)
+        self.capacity = np.concatenate([memory[contested], paths.size])
+        self.unit = self.value = 0.0  # what the solver's 1 is worth, and the LP's optimum so far
+
+    def extend(self, values: np.ndarray, entries: list[tuple[np.ndarray, np.ndarray]]) -> None:
+        entries = [(rows, np.minimum(units, HUGE)) for rows, units in entries]
+        sizes = np.array([units.max() for _, units in entries])
+        self.unit = self.unit or (values / sizes).max(initial=0) / SCALE
+        scaled = [(rows, units / size) for (rows, units), size in zip(entries, sizes)]
+        super().extend(values / sizes / self.unit, scaled)
+
+    def duals(self) -> np.ndarray:
+        """The prices, raised a little, so that they also cover columns too small for the solver to notice."""
+        if not self.columns:
+            return np.zeros(len(self.capacity))
+        duals = super().duals() * self.unit
+        self.value = float(duals @ self.capacity)
+        return duals + MARGIN * (duals + self.value / len(duals) / np.maximum(self.capacity, 1))
