@@ -48,6 +48,13 @@ def single_paths():
     return [(instance_from_dict(case["instance"]), case["expected"]) for case in cases]
 
 
+@cache
+def chains():
+    """Seven one-request chains, each with the best fidelity sum of any policy that delivers as soon as it can."""
+    cases = map(json.loads, (DATA / "reference" / "chains.jsonl").read_text().splitlines())
+    return [(instance_from_dict(case["instance"]), case["optimum"]) for case in cases]
+
+
 def decayed(instance, f):
     law = instance.decoherence
     if f <= law.a:
@@ -115,17 +122,18 @@ def best_value(instance):
     return best
 
 
-def explicit_lp(instance):
-    """The optimum of (8), (7b), (7c) and (9), with every numerology written out."""
+def explicit_lp(instance, with_fidelity=False):
+    """The optimum of (8), (7b), (7c) and (9), or else of (7)'s relaxation, with every numerology written out."""
     memory, values, columns = instance.memory(), [], []
     for i, request in enumerate(instance.requests):
         for path in request.paths:
-            for _, _, held in enumerate_plans(instance, path):
+            for _, f, held in enumerate_plans(instance, path):
                 grid = np.zeros(memory.shape)
                 for (v, slot), units in held.items():
                     grid[v, slot - 1] = units
                 columns.append([*grid.flat, *np.eye(len(instance.requests))[i]])
-                values.append(-instance.path_prob(path))
+                worth = f * (f >= instance.fidelity_threshold) if with_fidelity else 1
+                values.append(-instance.path_prob(path) * worth)
     capacity = [*memory.flat, *[1] * len(instance.requests)]
     return -linprog(values, np.transpose(columns), capacity).fun if values else 0
 
@@ -168,6 +176,12 @@ def tied_instance(seed, **sizes):
     nodes = [tetris.Node(node.id, node.memory if seed % 2 else max(node.memory), 0.9) for node in instance.nodes]
     links = [tetris.Link(link.source, link.target, 0.97, 0.9) for link in instance.links]
     return replace(instance, nodes=nodes, links=links)
+
+
+def certain(instance):
+    """The instance with links and swaps that cannot fail."""
+    links, nodes = [replace(e, prob=1) for e in instance.links], [replace(v, swap_prob=1) for v in instance.nodes]
+    return replace(instance, links=links, nodes=nodes)
 
 
 def bare(plans):

@@ -43,8 +43,9 @@ def test_edge_cases_under_every_routing_and_policy(case):
     instance, served = EDGES[case]
     for routing in ["greedy", "qcast", "reps", "fidelity"]:
         assert len(tetris.solve(instance, routing=routing).accepted) == served
-    for policy in ["plan", "swap-asap", "adaptive"]:
+    for policy in ["plan", "backups", "swap-asap", "ranked-asap", "adaptive"]:
         assert (tetris.simulate(instance, policy, runs=50).delivered > 0) == (served > 0 and "1e-4" not in case)
+    assert (tetris.policy_bound(instance) > 0) == (served > 0)
 
 
 @pytest.mark.parametrize("algorithm", ALL)

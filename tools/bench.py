@@ -33,6 +33,7 @@ SOLVERS: dict[str, dict[str, Any]] = {
     "fnpr": {"algorithm": "fnpr"},  # with its upper bound
     **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified")},
 }
+RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
 
 
 def seconds(job: Callable[[Any], object], load: Callable[[], Any] = lambda: None, repeats: int = 7) -> float:
@@ -65,10 +66,18 @@ def uncompiled(families: Families) -> Iterator[Row]:
 def policies(families: Families) -> Iterator[Row]:
     """tetris.simulate, in runs a second"""
     name, files = _main_family(families)
-    for policy, runs in [("plan", 50_000), ("swap-asap", 5000), ("adaptive", 200)]:
+    for policy, runs in RUNS.items():
         tetris.simulate(tetris.load_instance(files[0]), policy, runs=1)
         job = partial(tetris.simulate, policy=policy, runs=runs)
         yield (policy, name, runs / median(seconds(job, partial(tetris.load_instance, file), 3) for file in files))
+
+
+def bound(families: Families) -> Iterator[Row]:
+    """tetris.policy_bound, in ms"""
+    tetris.policy_bound(tetris.generate(requests=20, slots=5))
+    for family, files in families.items():
+        times = [seconds(tetris.policy_bound, partial(tetris.load_instance, file)) for file in files]
+        yield "policy-bound", family, 1000 * median(times)
 
 
 def command(families: Families) -> Iterator[Row]:
@@ -133,7 +142,10 @@ def hops(families: Families) -> Iterator[Row]:
     return _growth([2, 4, 8, 16, 32], draw)
 
 
-PARTS = {part.__name__: part for part in (solvers, uncompiled, policies, command, scale, memory, requests, slots, hops)}
+PARTS = {
+    part.__name__: part
+    for part in (solvers, uncompiled, policies, bound, command, scale, memory, requests, slots, hops)
+}
 
 
 def _main_family(families: Families) -> tuple[str, list[Path]]:

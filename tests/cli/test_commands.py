@@ -4,7 +4,7 @@ import sys
 import pytest
 
 import tetris
-from tests.support import DATA, SCHEDULERS, python
+from tests.support import DATA, SCHEDULERS, network, python
 from tetris.cli import main
 from tetris.cli.arguments import SETUP_OPTIONS
 from tetris.experiments.setups import PARAMETERS
@@ -70,6 +70,19 @@ def test_compare_and_simulate(run):
     assert outcome["delivered"] == pytest.approx(0.9**7, abs=4 * outcome["delivered_error"])
 
 
+@pytest.mark.slow
+def test_simulate_shows_a_share_of_the_bound(run, tmp_path):
+    """The bound covers the paths of a schedule that was routed afresh."""
+    instance, schedule = tmp_path / "instance.json", tmp_path / "schedule.json"
+    detour = network([("s", "d", 0.001), ("s", "a", 0.9), ("a", "d", 0.9)], ["sd"])
+    tetris.save(tetris.route(detour, "greedy"), instance)
+    schedule.write_text(run("solve", str(instance), "--routing", "qcast", "--json").out)
+    words = ["simulate", str(instance), "--schedule", str(schedule), "--bound"]
+    outcome = json.loads(run(*words, "--json").out)
+    assert tetris.policy_bound(tetris.load_instance(instance)) < outcome["fidelity_sum"] < outcome["policy_bound"]
+    assert f"{outcome['fidelity_sum'] / outcome['policy_bound']:.1%} of it" in run(*words).out
+
+
 def test_a_users_functions_by_name(run, tmp_path):
     code = "from tetris import solve, route as way\ndef go(i):\n    print('noise')\n    return solve(i)"
     (tmp_path / "chatty.py").write_text(code)
@@ -97,6 +110,7 @@ def test_a_file_never_makes_code_run(run, tmp_path):
         (["solve", SAMPLE, "--plot", "plan.doc"], "'.doc' is not known"),
         (["solve", SAMPLE, "--plot", "absent/plan.png"], "cannot be written"),
         (["simulate", SAMPLE, "--runs", "0"], "runs: expected"),
+        (["simulate", SAMPLE, "--policy", "swap-asap", "--swaps", "run", "--bound"], "holds for one swap a slot"),
         (["generate", "--requests", "-3"], "requests: expected"),
         (["generate", "--sed", "1"], "unrecognized arguments: --sed"),
         ([], "COMMAND"),

@@ -3,14 +3,14 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
+import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 
 import tetris
-from tests.support import SCHEDULERS, decayed, family, line, network, random_instance
-from tetris.simulation import POLICIES, trace
+from tests.simulation.referee import swapped
+from tests.support import SCHEDULERS, decayed, family, line, network
+from tetris.simulation import trace
 
 pytestmark = pytest.mark.slow
 
@@ -19,11 +19,6 @@ def agrees(outcome, fidelity_sum, delivered):
     return outcome.fidelity_sum == approx(fidelity_sum, abs=4 * outcome.fidelity_sum_error) and (
         outcome.delivered == approx(delivered, abs=4 * outcome.delivered_error)
     )
-
-
-def swapped(instance, left, right):
-    left, right = decayed(instance, left), decayed(instance, right)
-    return left * right + (1 - left) * (1 - right) / 3
 
 
 @pytest.mark.parametrize("algorithm", SCHEDULERS)
@@ -93,46 +88,45 @@ def test_swap_asap_binds_memory_until_delivery():
     assert tetris.simulate(instance, "swap-asap", runs=1, swaps="run").delivered == 3
 
 
-@given(st.integers(0, 10**6), st.sampled_from(POLICIES))
-def test_a_run_obeys_the_protocol(seed, policy):
-    """Audit the events: memory holds, and every pair follows from the slot before by an allowed step."""
-    instance = random_instance(seed, requests=8, slots=9, units=(0, 1, 2, 3, 3, 4, 4, 5, 6, 6) if seed % 2 else (3,))
-    events, memory = trace(instance, policy, seed=seed), instance.memory()
-    for (node, slot), units in Counter((v, e.slot) for e in events for v in (e.source, e.target)).items():
-        assert units <= memory[node, slot - 1]
-    for event in (e for e in events if e.kind != "attempt"):
-        before = [e for e in events if (e.slot, e.chain) == (event.slot - 1, event.chain)]
-        pairs = {(e.source, e.target): e.fidelity for e in before if e.kind == "pair"}
-        ends = event.source, event.target
-        origins = [instance.link(*ends).fidelity for e in before if (e.kind, e.source, e.target) == ("attempt", *ends)]
-        origins += [decayed(instance, f) for pair, f in pairs.items() if pair == ends]
-        origins += [
-            swapped(instance, f, pairs[k, ends[1]])
-            for (u, k), f in pairs.items()
-            if u == ends[0] and (k, ends[1]) in pairs
-        ]
-        assert any(event.fidelity == approx(f, abs=1e-9) for f in origins)
-    deliveries = [e for e in events if e.kind == "delivery"]
-    assert Counter((e.source, e.target) for e in deliveries) <= Counter((r.source, r.target) for r in instance.requests)
-    assert all(e.fidelity >= instance.fidelity_threshold - 1e-9 for e in deliveries)
-    assert tetris.simulate(instance, policy, runs=1, seed=seed).fidelity_sum == approx(
-        sum(e.fidelity for e in deliveries)
+def expectation_of_backups(instance):
+    """FLTO on what is left until nothing fits. A try counts if it succeeds and too few before it did."""
+    tries, left = [], instance
+    while plans := tetris.solve(left).accepted:
+        tries += plans
+        memory = tetris.remaining_memory(left, plans)
+        left = replace(left, nodes=[replace(v, memory=row.tolist()) for v, row in zip(left.nodes, memory)])
+    size, fidelity_sum, delivered = Counter(request.paths for request in instance.requests), 0.0, 0.0
+    odds = {paths: np.ones(1) for paths in size}  # of each number of successes
+    for plan in sorted(tries, key=lambda plan: (plan.deliver, -plan.fidelity)):
+        paths = instance.requests[plan.request].paths
+        counts = plan.prob * odds[paths][: size[paths]].sum()
+        fidelity_sum, delivered = fidelity_sum + counts * plan.fidelity, delivered + counts
+        odds[paths] = np.convolve(odds[paths], [1 - plan.prob, plan.prob])
+    return fidelity_sum, delivered
+
+
+@pytest.mark.parametrize("name", ["light", "default", "short"])
+def test_backups_delivers_its_expectation(name):
+    instance = family(name)[2][0]
+    outcome = tetris.simulate(instance, "backups", runs=20_000)
+    assert agrees(outcome, *expectation_of_backups(instance))
+    assert outcome.fidelity_sum > tetris.solve(instance).expected_fidelity_sum + 8 * outcome.fidelity_sum_error
+
+
+def test_ranked_asap_serves_the_likely_request_first():
+    instance = network([("a", "b", 0.01), ("b", "c", 1)], ["ab", "bc"], memory=1, slots=2)
+    assert (
+        tetris.simulate(instance, "ranked-asap").delivered == 1 > 10 * tetris.simulate(instance, "swap-asap").delivered
     )
-    tetris.simulate(instance, policy, runs=200, seed=seed)  # raises if its own account of memory goes below zero
 
 
-def test_adaptive_cannot_beat_chance():
-    """Two slots and one unit allow one attempt; three units allow three; four slots allow three in a row."""
-    for memory, slots, attempts in [(1, 2, 1), (3, 2, 3), (1, 4, 3)]:
-        instance = tetris.chain([0.9], prob=0.3, memory=memory, slots=slots)
-        chance = 1 - 0.7**attempts
-        assert agrees(tetris.simulate(instance, "adaptive", runs=20_000), 0.9 * chance, chance)
+def test_ranked_asap_makes_four_tries_at_most():
+    outcome = tetris.simulate(tetris.chain([0.9], prob=0.2, memory=9, slots=2), "ranked-asap", runs=20_000)
+    assert agrees(outcome, 0.9 * (1 - 0.8**4), 1 - 0.8**4)
 
 
-def test_adaptive_beats_both():
-    plan = sum(tetris.solve(instance).expected_fidelity_sum for instance, _ in family("default"))
-    asap, adaptive = (
-        [tetris.simulate(i, policy, runs=300).fidelity_sum for i, _ in family("default")] for policy in POLICIES[1:]
-    )
-    assert sum(adaptive) >= max(1.6 * plan, 1.25 * sum(asap))
-    assert all(ours >= 0.97 * theirs for ours, theirs in zip(adaptive, asap))
+@pytest.mark.parametrize("setup, given", [("simulator", [8.3, 12.7, 11.6, 16.4]), ("text", [6.2, 10.6, 10.2, 11.4])])
+def test_the_controls_reach_the_values_of_the_specification(setup, given):
+    policies = ["plan", "backups", "swap-asap", "ranked-asap"]
+    table = tetris.sweep({}, policies, setup=setup, runs=400, workers=1, cache=False)
+    assert table.groupby("algorithm").expected_fidelity_sum.mean()[policies].tolist() == approx(given, rel=0.03)

@@ -86,7 +86,10 @@ def parser() -> argparse.ArgumentParser:
         number(generate, name, text)
 
     simulate = command("simulate", "run an instance against chance")
-    simulate.add_argument("--policy", metavar="NAME", help="plan (default), swap-asap or adaptive")
+    simulate.add_argument(
+        "--policy", metavar="NAME", help="plan (default), backups, swap-asap, ranked-asap or adaptive"
+    )
+    simulate.add_argument("--bound", action="store_true", help="also show its share of the bound on every policy")
     simulate.add_argument("--schedule", metavar="FILE", help="the schedule that plan follows (FLTO's)")
     number(simulate, "runs", "how many runs (1000)", metavar="N")
     number(simulate, "seed", "random seed (0)", metavar="N")

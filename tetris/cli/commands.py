@@ -9,7 +9,7 @@ from typing import Any
 
 import tetris
 
-from ..errors import within
+from ..errors import InputError, within
 from ..formats.documents import to_dict, to_json
 from ..formats.files import label
 from ..routing import complete
@@ -111,13 +111,22 @@ def generate(**options: Any) -> str:
 
 
 def simulate(
-    file: str, encoding: str | None = None, schedule: str | None = None, as_json: bool = False, **options: Any
+    file: str,
+    encoding: str | None = None,
+    schedule: str | None = None,
+    as_json: bool = False,
+    bound: bool = False,
+    **options: Any,
 ) -> str:
     """A policy's mean outcome."""
+    if bound and options.get("swaps") in ("run", "instant"):
+        raise InputError(f"--bound: it holds for one swap a slot, and not for --swaps {options['swaps']}")
     given = None if schedule is None else tetris.load_schedule(schedule, encoding)
-    outcome = tetris.simulate(_routed(file, encoding, None), schedule=given, **options)
+    instance = _routed(file, encoding, None)
+    outcome = tetris.simulate(instance, schedule=given, **options)
+    most = tetris.policy_bound(_with_paths_of(given, instance)) if bound else None
     if as_json:
-        return json.dumps(asdict(outcome))
+        return json.dumps(asdict(outcome) | ({} if most is None else {"policy_bound": most}))
     rows = [
         (name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}")
         for name, mean, error in [
@@ -125,7 +134,11 @@ def simulate(
             ("delivered", outcome.delivered, outcome.delivered_error),
         ]
     ]
-    return _table([f"{outcome.policy}, {outcome.runs} runs", "mean", "standard error"], rows)
+    table = _table([f"{outcome.policy}, {outcome.runs} runs", "mean", "standard error"], rows)
+    if most is None:
+        return table
+    share = f"; this is {outcome.fidelity_sum / most:.1%} of it" if most else ""
+    return f"{table}\n\nno policy's mean fidelity sum exceeds {most:.6g}{share}"
 
 
 COMMANDS: dict[str, Any] = {command.__name__: command for command in (solve, compare, check, generate, simulate)}
@@ -135,6 +148,15 @@ def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Inst
     instance = tetris.load_instance(file, encoding)
     _announce_compiling()
     return complete(instance) if routing is None else tetris.route(instance, routing)
+
+
+def _with_paths_of(schedule: tetris.Schedule | None, instance: tetris.Instance) -> tetris.Instance:
+    """A schedule may have been routed afresh, and a bound must cover its paths too."""
+    requests = list(instance.requests)
+    for plan in schedule.accepted if schedule else ():
+        request = requests[plan.request]
+        requests[plan.request] = replace(request, paths=tuple(dict.fromkeys([*(request.paths or ()), plan.path])))
+    return replace(instance, requests=requests)
 
 
 def _announce_compiling() -> None:

@@ -72,7 +72,7 @@ class Study:
 
     def _sweep(self, x: str, grid: Any, routing: Any) -> pd.DataFrame:
         common = self.common if routing is None else self.common | {"routing": routing}
-        policies = {name: each for name, each in self.algorithms.items() if each in POLICIES}
+        policies = {name: each for name, each in self.algorithms.items() if each in (*POLICIES, "policy-bound")}
         planners = {name: each for name, each in self.algorithms.items() if name not in policies}
         planners |= {"ub": "ub"} if self.with_ub else {}
         tables = [sweep({x: grid, "rules": self.rules}, planners, **common)]

@@ -32,8 +32,11 @@ _CURVES = {
     "certified": ("Certified", SKY, "*", "-"),
     "certified-bound": ("Certified bound", "0.45", "1", ":"),
     "plan": ("FLTO's plan", RED, "s", "-"),
+    "backups": ("Backups", "#997700", "d", "--"),
     "swap-asap": ("Swap-asap", "#882255", "X", "-."),
+    "ranked-asap": ("Ranked-asap", "#117733", ">", "-."),
     "adaptive": ("Adaptive", "#332288", "P", "-"),
+    "policy-bound": ("Policy bound", "0.25", "2", ":"),
 }
 AXES = {
     "expected_fidelity_sum": "Expected fidelity sum",

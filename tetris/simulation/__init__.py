@@ -1,6 +1,7 @@
 """Beyond the paper: run its protocol against chance, under a plan or a policy that reacts.
 
-`world` is the protocol, and each policy has a module. `runs` gives the means of many runs, and `tracing` one run.
+`world` is the protocol. The policies are in `plan`, `swap_asap` and `adaptive`, which builds on `pool` and
+`replanning`. `runs` gives the means of many runs, `tracing` one run, and `bound` what no policy can exceed.
 """
 
 from .bound import policy_bound

@@ -28,7 +28,7 @@ from .pool import Pool, attempt, best, empty, has_room, join, keep, new_pool, re
 from .replanning import STEP, Table, replan
 from .world import Ledger, Policy, Rules, deliver, hand_over, settle
 
-SURE = 0.95  # FLTO plans the paths whose Pr(p) is at least this
+SURE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
 
 # These three only limit the work where memory is plentiful.

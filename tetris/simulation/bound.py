@@ -42,8 +42,10 @@ def policy_bound(instance: Instance) -> float:
 
 def solve_relaxation(instance: Instance) -> tuple[float, np.ndarray]:
     """The bound for a routed instance, and the prices, by node and slot, that prove it."""
-    program = _InExpectation(instance, tabulate(instance))
-    bound, proof = np.inf, np.zeros(program.memory.shape)
+    paths, proof = tabulate(instance), np.zeros(instance.memory().shape)
+    if not len(paths.hops):
+        return 0.0, proof
+    program, bound = _InExpectation(instance, paths), np.inf
     for _ in range(ROUNDS):
         prices, _, latest, grew = program.generate(program.memory)
         if latest < bound:

@@ -46,8 +46,9 @@ def simulate(
     instance
         The problem. Requests without paths are routed by `greedy`.
     policy
-        ``plan`` carries out a schedule with no retry; ``swap-asap`` retries on bound memory; ``adaptive``
-        plans again in every slot.
+        ``plan`` carries out a schedule with no retry, and ``backups`` adds spare tries to FLTO's. ``swap-asap``
+        retries on bound memory, and ``ranked-asap`` also serves the likeliest requests first. ``adaptive`` plans
+        again in every slot.
     schedule
         For ``plan``; FLTO's by default. Only its slots and paths are read, never its stated values.
     runs, seed

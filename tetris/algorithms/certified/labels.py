@@ -35,7 +35,14 @@ class _Sieve(NamedTuple):
 
 @kernel
 def price_path(
-    paths: Paths, odds: Odds, p: int, memory: np.ndarray, prices: np.ndarray, floor: float, every: bool, pool: np.ndarray
+    paths: Paths,
+    odds: Odds,
+    p: int,
+    memory: np.ndarray,
+    prices: np.ndarray,
+    floor: float,
+    every: bool,
+    pool: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     """Acceptable numerologies on path p whose gain Pr(p)·F(m) - Σ θ·β is above `floor`, and those gains.
 

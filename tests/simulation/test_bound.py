@@ -1,0 +1,85 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tetris
+from tests.simulation.referee import optimum
+from tests.support import DATA, FAMILIES, certain, chains, explicit_lp, family, random_instance
+from tetris.simulation import POLICIES
+
+pytestmark = pytest.mark.slow
+
+
+def tiny_chain(seed):
+    rng = np.random.default_rng(seed)
+    hops = int(rng.integers(1, 4))
+    slots = hops + int(rng.integers(1, 3))
+    line = tetris.chain(rng.uniform(0.85, 1, hops).tolist(), slots=slots, fidelity_threshold=rng.choice([0, 0.7]))
+    units = [2, 2, 2, 3] if hops < 3 else [2]
+    nodes = [
+        replace(node, memory=rng.choice(units + [1] * (seed % 2), slots).tolist(), swap_prob=rng.uniform(0.5, 1))
+        for node in line.nodes
+    ]
+    return replace(line, nodes=nodes, links=[replace(link, prob=rng.uniform(0.1, 1)) for link in line.links])
+
+
+def test_the_reference_values():
+    """They lie at most 0.2% above the LP's optimum."""
+    with open(DATA / "reference" / "policy-bounds.csv") as stream:
+        rows = list(csv.DictReader(stream))
+    assert len(rows) == 30
+    for row in rows:
+        bound = tetris.policy_bound(tetris.load_instance(DATA / "reference" / "instances" / row["file"]))
+        assert 1 / 1.00201 <= bound / float(row["policy_bound"]) <= 1.005
+
+
+def test_it_is_above_the_known_optima():
+    assert all(tetris.policy_bound(instance) >= best for instance, best in chains())
+
+
+@pytest.mark.parametrize("number", [0, 2, 5])
+def test_our_exact_solver_finds_the_known_optima(number):
+    instance, best = chains()[number]
+    assert optimum(instance, may_decline=False) == approx(best, abs=1e-6)
+
+
+def test_the_optimum_of_a_tiny_chain_lies_between_each_policy_and_the_bound():
+    positive = 0
+    for seed in range(60):
+        best = optimum(instance := tiny_chain(seed))
+        assert tetris.policy_bound(instance) >= best * (1 - 1e-9)
+        for policy in POLICIES:
+            assert tetris.simulate(instance, policy, runs=4000).fidelity_sum <= best + 4 * (best / 4000) ** 0.5
+        positive += best > 0
+    assert positive > 40
+
+
+def test_no_policy_exceeds_it():
+    for instance in [family(name)[0][0] for name in FAMILIES] + [random_instance(s, requests=6) for s in range(40)]:
+        bound = tetris.policy_bound(instance)
+        for policy in POLICIES:
+            outcome = tetris.simulate(instance, policy, runs=200)
+            assert outcome.fidelity_sum <= bound + 4 * (bound / 200) ** 0.5
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_when_nothing_can_fail_it_is_the_relaxation_of_program_7(seed):
+    instance = certain(random_instance(seed, requests=6))
+    assert tetris.policy_bound(instance) == approx(explicit_lp(instance, with_fidelity=True), rel=0.0011)
+
+
+@pytest.mark.parametrize("prob", [0, 1e-100, 1e-24, 1e-6, 0.01])
+def test_a_single_link_is_worth_its_attempts_however_unlikely(prob):
+    """Three units for four slots are twelve attempts. Each success costs one, for its delivery."""
+    bound = tetris.policy_bound(tetris.chain([0.9], prob=prob, memory=3, slots=5))
+    assert bound == approx(12 * 0.9 * prob, rel=0.002 + prob, abs=0)
+
+
+def test_in_a_sweep():
+    table = tetris.sweep({}, ["policy-bound"], trials=2, workers=1, cache=False)
+    assert table.expected_fidelity_sum.tolist() == [tetris.policy_bound(tetris.generate(trial=n)) for n in range(2)]
+    with pytest.raises(tetris.InputError, match="run 'policy-bound' with rules='equations'"):
+        tetris.sweep({}, ["policy-bound"], rules="published")
