@@ -17,6 +17,11 @@ from tools.execute import NOTEBOOKS, execute, pictures
 
 pytestmark = pytest.mark.slow
 RELEASE = "38dbfee"
+# The inner constants of a policy that has since been rewritten, and one of its kernels. None was public.
+RETIRED = [
+    f"tetris.simulation.adaptive.{name}"
+    for name in ["UNLIKELY", "LOSS_WEIGHT", "HURRY", "SPARE", "CHANCE", "WORTH", "tries"]
+]
 FLAGS = """
 import json, tetris.cli.arguments as arguments
 (commands,) = [action.choices for action in arguments.parser()._actions if action.dest == "command"]
@@ -78,7 +83,7 @@ def test_every_module_name_and_argument_is_there(released):
             ".".join(file.relative_to(released).with_suffix("").parts).split(".__init__")[0]
         )
         missing += lost(ast.parse(file.read_text(encoding="utf-8")).body, module)
-    assert missing == []
+    assert missing == RETIRED
 
 
 def test_a_lost_name_or_argument_would_be_seen():

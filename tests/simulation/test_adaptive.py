@@ -35,6 +35,12 @@ def test_when_nothing_can_fail_it_delivers_fltos_plan(name):
         assert tetris.simulate(certain(instance), "adaptive", runs=2).fidelity_sum >= planned * (1 - 1e-9)
 
 
+def test_a_very_long_path_is_served_without_the_bounds_prices():
+    instance = tetris.chain([0.999] * 64, memory=4, prob=0.9, swap_prob=0.99, slots=16, fidelity_threshold=0)
+    ours, theirs = (tetris.simulate(instance, policy, runs=50).delivered for policy in ["adaptive", "swap-asap"])
+    assert ours > theirs > 0
+
+
 def test_unlimited_memory_is_no_endless_work():
     instance = tetris.chain([0.9] * 2, prob=1e-9, memory=10**9)
     assert [tetris.simulate(instance, policy, runs=2).delivered for policy in POLICIES] == [0] * len(POLICIES)

@@ -31,7 +31,8 @@ from .world import Ledger, Policy, Rules, deliver, hand_over, settle
 SURE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
 
-# These three only limit the work where memory is plentiful.
+# These only limit the work.
+LONG = 16  # with a path of more hops the bound takes too long, and the base price stands alone
 NEEDLESS = 0.01  # no try starts for a smaller chance of being needed
 STOCK = 3  # spare attempts stop at this many pairs for each waiting request
 USABLE = 200  # units of a node's memory, for each request that may pass through it
@@ -69,7 +70,9 @@ def prepare(instance: Instance) -> Policy:
     steps["node"], steps["link_loss"][:, :-1] = paths.nodes, paths.losses
     steps["link_prob"], steps["swap_prob"] = odds
     viable = (greatest_fidelities(paths, memory) > 0) & (np.minimum(*odds).min(axis=1) > 1e-100)
-    prices = solve_relaxation(instance)[1] + BASE_PRICE / np.maximum(memory, 1)
+    prices = BASE_PRICE / np.maximum(memory, 1)
+    if paths.hops.max(initial=0) <= LONG:
+        prices += solve_relaxation(instance)[1]
     routes = _Routes(steps, paths.hops, paths.group, viable, segments, paths.hops.cumsum() - paths.hops, prices, usable)
     demand = _Demand(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
     width = paths.nodes.shape[1]

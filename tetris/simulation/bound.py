@@ -29,6 +29,9 @@ def policy_bound(instance: Instance) -> float:
     ignores that two pairs must exist at once to be joined, so it is loose where memories are small. Requests without
     paths are routed by `greedy`.
 
+    It is the optimum of a linear program, rounded up by at most 0.1%. With paths of more than about 20 hops the
+    search is slow, and may stop at its cap of 200 rounds. The value is then higher, but still a bound.
+
     Examples
     --------
     One unit of memory and two slots allow one attempt:

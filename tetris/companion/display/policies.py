@@ -40,7 +40,7 @@ def rungs(table: pd.DataFrame) -> Figure:
 def shares(tables: Mapping[str, pd.DataFrame]) -> Figure:
     """Each policy's share of the bound: a column for each parameter's table, and a row for each setup."""
     setups = next(iter(tables.values())).setup.unique()
-    size = (3.2, 2.9) if len(tables) > 1 else (6.4, 3.4)
+    size = (3.2, 2.9) if len(tables) > 1 else (8.4, 3.6)
     canvas, axes = figure(len(setups), len(tables), size, sharey=True)
     for row, setup in zip(axes.reshape(len(setups), -1), setups):
         for ax, (x, table) in zip(row, tables.items()):
