@@ -1,7 +1,7 @@
 """Beyond the paper: run its protocol against chance, under a plan or a policy that reacts.
 
-`world` is the protocol. The policies are in `plan`, `swap_asap` and `adaptive`, which builds on `pool` and
-`replanning`. `runs` gives the means of many runs, `tracing` one run, and `bound` what no policy can exceed.
+`world` is the protocol. The policies are in `plan`, `swap_asap` and `adaptive`, which builds on `pool`,
+`replanning` and `tries`. `runs` gives the means of many runs, `tracing` one run, and `bound` what no policy exceeds.
 """
 
 from .bound import policy_bound

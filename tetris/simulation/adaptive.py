@@ -4,7 +4,7 @@
 2. Every path offers a *try*: its best plan from the pairs in the pool (`replanning`), at the prices that prove
    `policy_bound`. The try of highest index gets its memory for this slot, and its path offers another. The index
    is Eq. 22 times the chance that the tries before it leave one of its requests unserved.
-3. A try attempts an unlikely link several times at once, and holds the other links back until it has a fair chance.
+3. A try attempts an unlikely link several times at once, and holds the others back until it has a fair chance (`tries`).
 4. Memory that is still free keeps the leftover pairs, and attempts the links that are shortest of pairs.
 
 Planning slot by slot packs memory less well than FLTO does. So paths on which hardly anything can fail are first
@@ -24,8 +24,9 @@ from ..kernels.paths import Paths, greatest_fidelities, odds_of, tabulate
 from ..kernels.rows import fidelity_of, wait
 from .bound import solve_relaxation
 from .plan import Timetable, follow_slot, timetable_of
-from .pool import Pool, attempt, best, empty, has_room, join, keep, new_pool, resolve, take
+from .pool import Pool, attempt, best, empty, has_room, keep, new_pool, resolve, take
 from .replanning import STEP, Table, replan
+from .tries import apportion, give_orders, lost_a_pair
 from .world import Ledger, Policy, Rules, deliver, hand_over, settle
 
 SURE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
@@ -178,7 +179,7 @@ def _share_memory(
         need = _need(demand, routes.group[p])
         if need < NEEDLESS:
             continue
-        if not offering[p] or _lost_a_pair(steps, segment, pool):
+        if not offering[p] or lost_a_pair(steps, segment, pool):
             fidelity[p], length[p] = replan(steps, segment, pool, prices, rules, table)
             if fidelity[p] == 0:
                 continue
@@ -188,10 +189,10 @@ def _share_memory(
             cost += step["units"] / (pool.room[step["node"]] + 1)
         index = need * fidelity[p] / cost  # Eq. 22
         if not queue or index >= -queue[0][0]:
-            fits, attempts = _apportion(steps, pool.room, slot + length[p] < routes.prices.shape[1])
+            fits, attempts = apportion(steps, pool.room, slot + length[p] < routes.prices.shape[1])
             if not fits:
                 continue
-            _count_on(demand, routes.group[p], _give_orders(steps, attempts, segment, pool, chain))
+            _count_on(demand, routes.group[p], give_orders(steps, attempts, segment, pool, chain))
             chain += 1
         heapq.heappush(queue, (-index, p))
     return offering, chain
@@ -209,68 +210,6 @@ def _count_on(demand: _Demand, group: int, chance: float) -> None:
     odds = demand.odds[demand.first[group] :]
     for n in range(demand.waiting[group] - 1, -1, -1):
         odds[n] = odds[n] * (1 - chance) + (odds[n - 1] * chance if n else 0.0)
-
-
-@kernel
-def _lost_a_pair(steps: np.ndarray, segment: np.ndarray, pool: Pool) -> bool:
-    """Whether a pair that the plan counts on has gone to another try."""
-    for k in range(len(steps) - 1):
-        if steps[k]["reach"] and best(pool, segment[k, steps[k]["reach"]]) != steps[k]["loss"]:
-            return True
-    return False
-
-
-@kernel
-def _apportion(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool, np.ndarray]:
-    """Step 3: whether the try fits, and how often it attempts each link in this slot.
-
-    Attempts are dealt like seats in a parliament: the next goes to the link that would expect the fewest pairs
-    halfway through it, until each expects one. An attempt planned for later counts too. The dealing stops when
-    that link has no room, so a likely link waits for an unlikely one, unless this is the last chance.
-    """
-    hops, holds = len(steps) - 1, False
-    attempts, free = np.zeros(hops, np.int64), np.array([room[step["node"]] for step in steps])
-    for k in range(hops):
-        attempts[k] = steps[k]["start"] == 0 and not has_time
-        holds |= steps[k]["reach"] > 0
-        if steps[k]["reach"] or attempts[k]:
-            free[k] -= 1
-            free[max(steps[k]["reach"], k + 1)] -= 1
-    if free.min() < 0:
-        return False, attempts
-    while True:
-        link, fewest = -1, 1.0
-        for k in range(hops):
-            expected = steps[k]["link_prob"] * (attempts[k] + (steps[k]["start"] > 0) + 0.5)
-            if steps[k]["start"] >= 0 and expected < fewest:
-                link, fewest = k, expected
-        if link < 0 or min(free[link], free[link + 1]) == 0:
-            shut_out = link >= 0 and steps[link]["start"] == 0 and attempts[link] == 0
-            return holds or (attempts.sum() > 0 and not shut_out), attempts
-        attempts[link] += 1
-        free[link] -= 1
-        free[link + 1] -= 1
-
-
-@kernel
-def _give_orders(steps: np.ndarray, attempts: np.ndarray, segment: np.ndarray, pool: Pool, chain: int) -> float:
-    """Order this slot's part of a try, and return its chance of success."""
-    chance = 1.0
-    for k, times in enumerate(attempts):
-        step, far = steps[k], steps[k]["reach"]
-        if step["start"] >= 0:
-            for _ in range(times):
-                attempt(pool, chain, segment[k, k + 1], step["link_prob"], step["link_loss"])
-            chance *= 1 - (1 - step["link_prob"]) ** max(1, times + (step["start"] > 0))
-        if far and steps[far]["swaps_now"]:
-            end = steps[far]["reach"]
-            halves = segment[k, far], segment[far, end]
-            join(pool, chain, halves, segment[k, end], steps[far]["node"], steps[far]["swap_prob"])
-        elif far and not step["swaps_now"]:
-            keep(pool, chain, segment[k, far])
-        if step["units"] > 0:  # a node inside a pair has swapped already
-            chance *= step["swap_prob"]
-    return chance
 
 
 @kernel
