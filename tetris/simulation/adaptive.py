@@ -4,7 +4,7 @@
 2. Every path offers a *try*: its best plan from the pairs in the pool (`replanning`), at the prices that prove
    `policy_bound`. The try of highest index gets its memory for this slot, and its path offers another. The index
    is Eq. 22 times the chance that the tries before it leave one of its requests unserved.
-3. A try attempts an unlikely link several times at once, and holds the others back until it has a fair chance (`tries`).
+3. A try attempts an unlikely link several times, and holds the others back until it has a fair chance (`tries`).
 4. Memory that is still free keeps the leftover pairs, and attempts the links that are shortest of pairs.
 
 Planning slot by slot packs memory less well than FLTO does. So paths on which hardly anything can fail are first
