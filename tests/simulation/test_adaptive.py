@@ -37,8 +37,8 @@ def test_when_nothing_can_fail_it_delivers_fltos_plan(name):
 
 def test_a_very_long_path_is_served_without_the_bounds_prices():
     instance = tetris.chain([0.999] * 64, memory=4, prob=0.9, swap_prob=0.99, slots=16, fidelity_threshold=0)
-    ours, theirs = (tetris.simulate(instance, policy, runs=50).delivered for policy in ["adaptive", "swap-asap"])
-    assert ours > theirs > 0
+    assert instance.path_prob(instance.requests[0].paths[0]) < 0.001
+    assert tetris.simulate(instance, "adaptive", runs=50).delivered > 0.9
 
 
 def test_unlimited_memory_is_no_endless_work():
