@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -218,6 +219,13 @@ def python(*words, env=None, **options):
     """Run this Python in another process, and capture what it prints."""
     words = [sys.executable, *map(str, words)]
     return subprocess.run(words, env=os.environ | (env or {}), capture_output=True, text=True, timeout=600, **options)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def same_within_tolerance(new, stored):

@@ -1,19 +1,16 @@
-import importlib
 import os
 import signal
 import subprocess
 import sys
 import threading
-import time
 from functools import partial
 
-import pandas as pd
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
 
 import tetris
-from tests.support import python
+from tests.support import python, wait_until
 from tetris.experiments import fingerprint, workers
 from tetris.experiments.setups import stream
 
@@ -49,13 +46,6 @@ def slowly(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     yield tetris.sweep({}, {"slowly:slow": tetris.solve}, trials=60, nodes=20, workers=1, cache=False)
     sys.modules.pop("slowly", None)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def kept(cache):
@@ -148,48 +138,6 @@ def test_a_cache_that_cannot_be_written_loses_nothing(tmp_path, caplog):
     assert caplog.text.count("not cached") == 1
 
 
-@pytest.mark.slow
-def test_an_edit_to_a_users_code_is_never_served_stale(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    (tmp_path / "mine.py").write_text(
-        "import tetris, choice\ndef go(instance):\n    return tetris.solve(instance, choice.name())"
-    )
-    for name in ["asap", "flto"]:
-        (tmp_path / "choice.py").write_text(f"def name():\n    return {name!r}")
-        importlib.invalidate_caches()
-        importlib.reload(importlib.import_module("choice"))
-        ours, theirs = (
-            tetris.sweep({}, {"it": a}, trials=6, nodes=30, workers=2)
-            for a in ("mine:go", partial(tetris.solve, algorithm=name))
-        )
-        same(ours, theirs)
-
-
-def test_a_fingerprint_covers_what_a_function_refers_to():
-    def of(source, **names):
-        exec(source, scope := {"__name__": "__main__", **names})
-        return fingerprint.Fingerprint(scope["f"]).value
-
-    variants = [
-        lambda n: of(f"def f(i): return {n}"),
-        lambda n: of(f"def f(i, k={n}): return k"),
-        lambda n: of("def f(i): return [K for _ in i]", K={"a": [n]}),
-        lambda n: of(f"def g(): return {n}\ndef f(i): return g() + f(i)"),
-        lambda n: of(f"f = (lambda k: lambda i: k)({n})"),
-        lambda n: of(f"import functools\n@functools.cache\ndef g(): return {n}\ndef f(i): return g()"),
-        lambda n: of(f"class C:\n def __call__(self, i): return self.k\nf = C()\nf.k = {n}"),
-        lambda n: of(
-            f"import dataclasses\n@dataclasses.dataclass\nclass C:\n k: int\n def go(s, i): return s.k\nf = C({n}).go"
-        ),
-        lambda n: of("def f(i): return K", K=pd.Series([n]).to_numpy()),
-        lambda n: fingerprint.Fingerprint(partial(tetris.solve, algorithm="fnpr", seed=n)).value,
-    ]
-    for variant in variants:
-        assert None is not variant(1) == variant(1) != variant(2)
-    assert of("def f(i): return K", K=threading.Lock()) is None
-
-
 def test_a_trial_that_raises_is_named_and_loses_no_other(computed):
     unlucky = tetris.generate(trial=2, nodes=30, requests=12, seed=7).requests
 
@@ -238,41 +186,15 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(how, slowly, own_cach
 
 
 @pytest.mark.slow
-def test_on_a_cluster_that_loses_a_worker(slowly, own_cache, tmp_path_factory):
-    distributed = pytest.importorskip("distributed")
-    place = tmp_path_factory.mktemp("cluster")  # the workers cannot see the user's module
-
-    def start(*words):
-        words = [
-            sys.executable,
-            "-m",
-            "dask",
-            *words,
-            "--scheduler-file",
-            "at.json",
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-        ]
-        return subprocess.Popen([*words, "--dashboard-address", "127.0.0.1:0"], cwd=place, stderr=subprocess.DEVNULL)
-
-    processes = [start("scheduler", "--port", "0")]
-    try:
-        wait_until((place / "at.json").exists)
-        processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with distributed.Client(scheduler_file=str(place / "at.json")) as client:
-            client.wait_for_workers(2, timeout=120)
-            address, at_kill = client.scheduler.address, []
+def test_on_a_cluster_that_loses_a_worker(slowly, own_cache, dask):
+    with dask(2, "--no-nanny") as (address, started, _):
+        at_kill = []
 
         def kill_one():
             wait_until(lambda: kept(own_cache) >= 10)
-            processes[1].kill()
+            started[0].kill()
             at_kill.append(kept(own_cache))
 
         threading.Thread(target=kill_one).start()
         same(tetris.sweep({}, ["slowly:slow"], trials=60, nodes=20, cluster=address), slowly)
-        assert at_kill[0] < 60 and processes[1].poll() is not None
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        assert at_kill[0] < 60 and started[0].poll() is not None

@@ -5,7 +5,6 @@ import logging
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import closing
-from types import ModuleType
 from typing import Any
 
 import joblib
@@ -62,7 +61,8 @@ def sweep(
     algorithms
         Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; a
         policy of `simulate`, whose mean over the runs is reported; or ``policy-bound``, which no policy exceeds.
-        A dictionary gives them your own names.
+        A dictionary gives them your own names. A function of yours is copied as it is now, and each trial runs a
+        fresh copy, so what it changes in itself reaches neither the next trial nor you.
     trials, seed, setup
         The trials at each point, their seed, and the setup that they are drawn from.
     rules
@@ -81,7 +81,7 @@ def sweep(
     Raises
     ------
     TrialError
-        If trials raised, once all the others have finished. Its ``table`` holds those others.
+        If trials raised or their workers died, once all the others have finished. Its ``table`` holds those others.
 
     Examples
     --------
@@ -102,22 +102,22 @@ def sweep(
     for point in points:
         parameters, scoring, options, instance_key = keys.resolve({"setup": setup, "rules": rules, **fixed, **point})
         _check_policies(measured, scoring)
-        slots = dict(enumerate(measured, start=len(entries)))
+        slots = dict(enumerate(map(keys.copy_of, measured), start=len(entries)))
         for algorithm in measured:
             key = keys.of(instance_key, algorithm, options)
             entries.append((key, store.read(key)))
         settled.append((point, parameters, scoring, options, slots))
     pending, where = [], []
     for number, (point, parameters, scoring, options, slots) in itertools.product(range(trials), settled):
-        if missing := {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}:
-            pending.append(Trial(seed, number, parameters, scoring, options, missing, library()))
+        missing = {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}
+        for together in _apart(missing):
+            pending.append(Trial(seed, number, parameters, scoring, options, together, library()))
             where.append(point)
 
     failures = []
-    if cluster and pending:
-        finished = pool.on_cluster(pending, cluster, keys.modules.values())
-    else:
-        finished = pool.locally(pending, workers, keys.code())
+    if not keys.all_copied():
+        cluster, workers = None, 1
+    finished = pool.on_cluster(pending, cluster) if cluster and pending else pool.locally(pending, workers)
     with closing(finished):
         for n, results in tqdm(finished, total=len(pending), unit="trial", disable=None, leave=False):
             for slot, result in results.items():
@@ -148,6 +148,13 @@ def sweep(
         error.table = table
         raise error
     return table
+
+
+def _apart(algorithms: dict[int, Any]) -> list[dict[int, Any]]:
+    """The built-in algorithms share their work. Each of the user's runs alone, since it may take its worker down."""
+    built_in = {slot: algorithm for slot, algorithm in algorithms.items() if isinstance(algorithm, str)}
+    own = [{slot: algorithm} for slot, algorithm in algorithms.items() if slot not in built_in]
+    return [built_in, *own] if built_in else own
 
 
 def _check_policies(algorithms: list[Any], rules: Rules) -> None:
@@ -209,8 +216,7 @@ class _Keys:
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
-        self.modules: dict[str, ModuleType] = {}
-        self._functions: dict[int, tuple[object, str | None]] = {}
+        self._functions: dict[int, tuple[object, Fingerprint]] = {}
         self._networks: dict[str, nx.Graph] = {}
 
     def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], Rules, dict[str, Any], str | None]:
@@ -231,7 +237,7 @@ class _Keys:
         content = None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
         code = self._code(routing)
         key = code and digest(library(), self.seed, setup, rules, content, code)
-        return {"chosen": setup, "graph": network, "routing": routing}, rules, options, key
+        return {"chosen": setup, "graph": network, "routing": self.copy_of(routing)}, rules, options, key
 
     def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
         """The key of an algorithm's results on a point's instances."""
@@ -239,18 +245,20 @@ class _Keys:
         code = self._code(algorithm)
         return instance_key and code and digest(instance_key, code, used)
 
-    def code(self) -> str:
-        """A hash of all the user's code in the sweep; a new one each time if some cannot be hashed."""
-        return digest([code or os.urandom(8) for _, code in self._functions.values()])
+    def copy_of(self, function: Any) -> Any:
+        """What the trials run in place of a function. Names and the library's own functions need no copy."""
+        if isinstance(function, str) or options_of(function):
+            return function
+        return self._fingerprint(function).parcel or function
+
+    def all_copied(self) -> bool:
+        """Whether all the user's functions can be sent to a worker."""
+        return all(found.parcel for _, found in self._functions.values())
 
     def _code(self, function: Any) -> str | None:
-        if isinstance(function, str):
-            return function
+        return function if isinstance(function, str) else self._fingerprint(function).value
+
+    def _fingerprint(self, function: Any) -> Fingerprint:
         if id(function) not in self._functions:
-            found = Fingerprint(function)
-            self._functions[id(function)] = function, found.value
-            self.modules |= found.modules
-            if found.value is None:
-                message = "%s refers to an object that cannot be hashed, so its results are not cached"
-                logging.getLogger("tetris").warning(message, name_of(function))
+            self._functions[id(function)] = function, Fingerprint(function)
         return self._functions[id(function)][1]

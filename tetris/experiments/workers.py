@@ -1,11 +1,17 @@
 """Where trials run: in this process, on this machine's cores through joblib, or on a Dask cluster."""
 
+import logging
 import os
+import queue
 import threading
 import time
 import warnings
-from collections.abc import Generator, Iterable
-from types import ModuleType
+from collections.abc import Generator
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import cloudpickle
 import joblib
@@ -14,45 +20,63 @@ from ..errors import InputError, shown
 from .cache import Result
 from .trials import Trial, run
 
-Finished = Generator[tuple[int, dict[int, Result | str]], None, None]  # each trial's position and results
+Done = tuple[int, dict[int, Result | str]]  # a trial's position and its results
+Finished = Generator[Done, None, None]
+PATIENCE_S = 3  # how long a cluster may be silent before we ask whether it has workers
 
 
-def locally(trials: list[Trial], workers: int, code: str) -> Finished:
-    """Run trials on so many processes. Idle ones are used again only while the hash of the `code` is the same."""
-    # The first trial runs here, so that its kernels are compiled once and not by every worker.
-    here = len(trials) if workers == 1 or len(trials) <= 2 else 1
-    yield from (_numbered(n, trial) for n, trial in enumerate(trials[:here]))
-    if trials[here:]:
-        start = {"initializer": _end_with, "initargs": (os.getpid(), code)}
-        batch = min(2 + len(trials) // (50 * workers), 10)  # neighbours in the list share their random draws
-        parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=batch, **start)
-        with warnings.catch_warnings():
+def locally(trials: list[Trial], workers: int, code: str = "") -> Finished:
+    """Run trials on so many processes. Idle ones are used again while `code` and the working folder are the same."""
+    # Only the library's own code is trusted not to take this process down.
+    trusted = not any(callable(f) for t in trials for f in [t.parameters["routing"], *t.algorithms.values()])
+    if workers == 1 or (trusted and len(trials) <= 2):
+        yield from (_numbered(n, trial) for n, trial in enumerate(trials))
+        return
+    waiting = dict(enumerate(trials))
+    # The first trial runs alone, so that its kernels are compiled once and not by every worker.
+    if trusted:
+        yield _numbered(0, waiting.pop(0))
+    alone = [] if trusted else list(waiting)[:1]
+    while waiting:
+        for n in alone:
+            if (yield from _in_workers({n: waiting.pop(n)}, workers, code)):
+                yield n, dict.fromkeys(trials[n].algorithms, "its worker died: it crashed, exited or ran out of memory")
+        alone = yield from _in_workers(waiting, workers, code)
+
+
+def _in_workers(waiting: dict[int, Trial], workers: int, code: str) -> Generator[Done, None, list[int]]:
+    """Run trials and take them out of `waiting`, until a worker dies. Returns those that may be to blame."""
+    start = {"initializer": _end_with, "initargs": (os.getpid(), code, os.getcwd())}
+    batch = min(2 + len(waiting) // (50 * workers), 10)  # neighbours in the list share their random draws
+    parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=batch, **start)
+    with TemporaryDirectory(ignore_cleanup_errors=True) as marks:
+        with warnings.catch_warnings(), suppress(BrokenExecutor):
             warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's account of what an interruption cancelled
-            yield from parallel(joblib.delayed(_numbered)(n, trials[n]) for n in range(here, len(trials)))
+            for n, results in parallel([joblib.delayed(_marked)(*task, marks) for task in waiting.items()]):
+                del waiting[n]
+                yield n, results
+        return sorted(map(int, os.listdir(marks))) or list(waiting)[:1]
 
 
-def on_cluster(trials: list[Trial], address: str, modules: Iterable[ModuleType]) -> Finished:
-    """Run trials on a Dask scheduler's workers. The user's `modules` travel with them, so workers need no copy."""
+def on_cluster(trials: list[Trial], address: str, modules: object = ()) -> Finished:
+    """Run trials on a Dask scheduler's workers. `modules` is not needed: a user's function carries its own."""
     try:
         import distributed
     except ImportError:
         raise InputError("cluster: Dask is not installed; install tetris with its `cluster` extra") from None
-    fresh = [module for module in modules if module.__name__ not in cloudpickle.list_registry_pickle_by_value()]
-    try:
-        for module in fresh:
-            cloudpickle.register_pickle_by_value(module)
-        parcels = [cloudpickle.dumps(trial) for trial in trials]
-    finally:
-        for module in fresh:
-            cloudpickle.unregister_pickle_by_value(module)
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cluster: no Dask scheduler answers at {shown(address)}: {error}") from None
     with client:
-        places = {future: n for n, future in enumerate(client.map(_unpacked, parcels, pure=False))}
-        for future in distributed.as_completed(list(places), loop=client.loop):
-            n = places.pop(future)
+        futures = client.map(_unpacked, [cloudpickle.dumps(trial) for trial in trials], pure=False)
+        places = {future.key: n for n, future in enumerate(futures)}
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        for _ in futures:
+            future = _next_of(done, client, address)
+            n = places[future.key]
             try:
                 results = future.result()
             except Exception as error:  # Dask gives up on a trial that has taken several workers down
@@ -60,16 +84,37 @@ def on_cluster(trials: list[Trial], address: str, modules: Iterable[ModuleType])
             yield n, results
 
 
-def _numbered(n: int, trial: Trial) -> tuple[int, dict[int, Result | str]]:
+def _next_of(done: queue.SimpleQueue[Any], client: Any, address: str) -> Any:
+    """Wait for a trial. No workers is no error, since some clusters start them only when there is work."""
+    told = False
+    while True:
+        with suppress(queue.Empty):
+            return done.get(timeout=PATIENCE_S)
+        with suppress(OSError):  # if the scheduler has gone, Dask cancels the trials
+            if not told and not client.nthreads():
+                message = "the Dask scheduler at %s has no workers; waiting for one, as from `dask worker %s`"
+                logging.getLogger("tetris").warning(message, address, address)
+                told = True
+
+
+def _numbered(n: int, trial: Trial) -> Done:
     return n, run(trial)
+
+
+def _marked(n: int, trial: Trial, marks: str) -> Done:
+    """A file stands while the trial runs, since joblib cannot tell what a dead worker was doing."""
+    (mark := Path(marks, str(n))).touch()
+    done = _numbered(n, trial)
+    mark.unlink()
+    return done
 
 
 def _unpacked(parcel: bytes) -> dict[int, Result | str]:
     return run(cloudpickle.loads(parcel))
 
 
-def _end_with(parent: int, code: str) -> None:
-    """Make this worker leave when its parent has gone, however that ended."""
+def _end_with(parent: int, *occasion: str) -> None:
+    """Make this worker leave when its parent has gone. joblib starts new workers for another `occasion`."""
 
     def watch() -> None:
         while os.getppid() == first:
