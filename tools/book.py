@@ -8,11 +8,9 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from papermill import PapermillExecutionError
-
 from tetris.formats.files import write_whole
 
-from .execute import NOTEBOOKS, ROOT, execute, pictures
+from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 
 
 def render(book: Path = ROOT / "book") -> Path:
@@ -37,7 +35,7 @@ def _timed(notebook: Path) -> float | str:
     start = time.perf_counter()
     try:
         execute(notebook, notebook)
-    except PapermillExecutionError as error:
+    except FAILURES as error:
         return str(error)
     return time.perf_counter() - start
 

@@ -1,31 +1,55 @@
 """Execute a notebook through papermill, and keep it free of anything that differs from run to run."""
 
+import ast
 import base64
 import logging
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 
 from tetris.formats.files import write_whole
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = ROOT / "notebooks"
+FAILURES = papermill.PapermillExecutionError, DeadKernelError
 
 
-def execute(source: Path, target: Path, parameters: dict[str, Any] | None = None, cwd: Path = NOTEBOOKS) -> None:
-    """Write the executed `source` to `target`, or raise `PapermillExecutionError` and leave `target` alone."""
+def defaults_of(notebook: Path) -> dict[str, Any]:
+    """A notebook's parameters and their values."""
+    found = papermill.inspect_notebook(_literal(notebook))
+    return {name: ast.literal_eval(about["default"]) for name, about in found.items()}
+
+
+def _literal(path: Path) -> str:
+    """papermill takes a path for a format string."""
+    return str(path).replace("{", "{{").replace("}", "}}")
+
+
+def execute(
+    source: Path,
+    target: Path,
+    parameters: dict[str, Any] | None = None,
+    cwd: Path = NOTEBOOKS,
+    notes: TextIO | None = None,
+) -> None:
+    """Write the executed `source` to `target`, or raise one of `FAILURES` and leave `target` alone.
+
+    What the cells write to stderr also goes to `notes`, at once.
+    """
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         notebook = papermill.execute_notebook(
-            source,
-            Path(folder, source.name),
+            _literal(source),
+            _literal(Path(folder, source.name)),
             parameters,
             kernel_name="python3",
             cwd=cwd,
             progress_bar=False,
+            stderr_file=notes,
             request_save_on_cell_execute=False,
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         )

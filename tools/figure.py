@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import papermill
+from nbclient.exceptions import DeadKernelError
 
 from tetris.errors import InputError, one_of
 from tetris.experiments.sweeps import KEYWORDS
 from tetris.formats.files import write_whole
 
-from .execute import NOTEBOOKS, ROOT, execute, pictures
+from .execute import NOTEBOOKS, ROOT, defaults_of, execute, pictures
 
 
 def find(name: str) -> Path:
@@ -25,9 +26,7 @@ def find(name: str) -> Path:
 
 def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
     """`key=value` words as papermill's parameters. Any other keyword of `sweep` goes into `settings`."""
-    defaults = {
-        name: ast.literal_eval(about["default"]) for name, about in papermill.inspect_notebook(notebook).items()
-    }
+    defaults = defaults_of(notebook)
     given: dict[str, Any] = {}
     for word in words:
         key, equals, text = word.partition("=")
@@ -35,19 +34,37 @@ def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
             raise InputError(f"expected key=value, got {word!r}; {notebook.stem} has {', '.join(defaults)}")
         one_of("parameter", key, defaults | dict.fromkeys(KEYWORDS if "settings" in defaults else ()))
         value = _value(text)
-        if isinstance(defaults.get(key), list) and not isinstance(value, list):
-            value = [_value(item) for item in text.strip("[]").split(",")]
-        (given if key in defaults else given.setdefault("settings", {}))[key] = value
+        if isinstance(defaults.get(key), list):
+            value = value if isinstance(value, list) else [_value(item) for item in text.strip("[]").split(",")]
+            if any(isinstance(item, list) for item in value):
+                raise InputError(f"{key}: {notebook.stem} needs single values, such as {defaults[key]}, got {text!r}")
+        if key not in defaults:
+            key, value = "settings", {key: value}
+        if key == "settings":
+            if not isinstance(value, dict):
+                raise InputError(f"settings: expected a dictionary, such as {{'slots': 9}}, got {text!r}")
+            value = given.get(key, {}) | value
+        given[key] = value
     return given
 
 
 def _value(text: str) -> Any:
-    words = {"true": True, "false": False, "null": None, "none": None}
+    """A Python literal whose words need no quotes; anything else is text."""
     try:
-        value = words[text.lower()] if text.lower() in words else ast.literal_eval(text.strip())
-    except (ValueError, SyntaxError):
+        return _plain(ast.parse(text.strip(), mode="eval").body)
+    except (ValueError, SyntaxError, TypeError):
         return text.strip()
-    return list(value) if isinstance(value, tuple) else value
+
+
+def _plain(node: Any) -> Any:
+    """Every sequence becomes a list, since papermill would pass a tuple on as text."""
+    if isinstance(node, ast.List | ast.Tuple | ast.Set):
+        return [_plain(item) for item in node.elts]
+    if isinstance(node, ast.Dict):
+        return {_plain(key): _plain(value) for key, value in zip(node.keys, node.values)}
+    if isinstance(node, ast.Name):
+        return {"true": True, "false": False, "null": None, "none": None}.get(node.id.lower(), node.id)
+    return ast.literal_eval(node)
 
 
 def main(name: str = "", *words: str) -> int:
@@ -55,13 +72,17 @@ def main(name: str = "", *words: str) -> int:
     try:
         source = find(name)
         target = ROOT / "out" / source.name
-        execute(source, target, parameters_for(source, list(words)), cwd=Path.cwd())
+        execute(source, target, parameters_for(source, list(words)), Path.cwd(), notes=sys.stderr)
     except InputError as error:
         print(f"run.py figure: {error}", file=sys.stderr)
         return 2
     except papermill.PapermillExecutionError as error:
         print(f"run.py figure: {error.evalue if error.ename == 'InputError' else error}", file=sys.stderr)
         return 2 if error.ename == "InputError" else 1
+    except DeadKernelError:
+        cause = "it crashed, exited or ran out of memory; the trials that finished are in the cache"
+        print(f"run.py figure: the notebook's Python died: {cause}", file=sys.stderr)
+        return 1
     for old in target.parent.glob(f"{source.stem}-[0-9]*.png"):
         old.unlink()
     print(f"The executed notebook is {target}")

@@ -90,6 +90,15 @@ def test_a_users_functions_by_name(run, tmp_path):
     assert (result["algorithm"], result["routing"], len(result["accepted"])) == ("chatty:go", "chatty:way", 2)
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="calls the POSIX C library")
+def test_json_is_alone_on_stdout_whatever_c_or_a_child_prints(tmp_path):
+    noise = "ctypes.CDLL(None).puts(b'from C'); os.system('echo from a child'); sys.__stdout__.write('from Python')"
+    (tmp_path / "noisy.py").write_text(f"import ctypes, os, sys\ndef go(i):\n    {noise}\n    return {{}}")
+    result = python("-m", "tetris", "solve", SAMPLE, "--algorithm", "noisy:go", "--json", cwd=tmp_path, check=True)
+    assert json.loads(result.stdout)["accepted"] == [] and result.stderr.count("from ") == 3
+
+
 def test_a_file_never_makes_code_run(run, tmp_path):
     (tmp_path / "planted.py").write_text("open('ran', 'w')\ndef go(i): pass")
     schedule = json.loads((DATA / "version-1" / "schedule.json").read_text()) | dict.fromkeys(

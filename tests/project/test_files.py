@@ -30,10 +30,16 @@ def test_the_pins_and_the_conda_file_agree_with_pyproject():
     pins = [Requirement(row) for row in read("requirements.txt").splitlines()]
     versions = {pin.name: str(pin.specifier)[2:] for pin in pins if not pin.marker or pin.marker.evaluate()}
     for needed in map(Requirement, sum(project["optional-dependencies"].values(), project["dependencies"])):
-        assert versions[needed.name] in needed.specifier
+        assert versions[needed.name] in needed.specifier or not needed.marker.evaluate()
     conda_python, _, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
     assert conda_python.replace("python", ">") == project["requires-python"]
     assert pip == {"pip": ["-r requirements.txt", "-e ."]}
+
+
+def test_an_intel_mac_gets_the_last_llvmlite_with_wheels_for_it():
+    mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}
+    pins = [pin for pin in map(Requirement, read("requirements.txt").splitlines()) if pin.name == "llvmlite"]
+    assert [str(pin.specifier) for pin in pins if pin.marker.evaluate(mac)] == ["==0.45.1"]
 
 
 def test_the_workflow_follows_its_schema():

@@ -60,6 +60,31 @@ def test_parameters_are_read_as_people_type_them():
         figure.parameters_for(figure.find("fig08"), ["trails=3"])
 
 
+def test_pairs_stay_pairs_and_settings_add_up():
+    words = ["slots=9", "settings={memory: 4, 'attempts': null}", "requests=[(0,5),(Elm,'New Oak')]", "network=a.csv"]
+    settings = {"slots": 9, "memory": 4, "attempts": None, "requests": [[0, 5], ["Elm", "New Oak"]], "network": "a.csv"}
+    assert figure.parameters_for(figure.find("9"), words) == {"settings": settings}
+    for word, message in [("requests=[(0,5),(1,7)]", "fig08 needs single values"), ("settings=9", "a dictionary")]:
+        with pytest.raises(InputError, match=message):
+            figure.parameters_for(figure.find("8"), [word])
+
+
+@pytest.mark.slow
+def test_a_path_with_braces_a_note_and_a_dead_kernel(tmp_path, monkeypatch, capfd):
+    (folder := tmp_path / "{a} {").mkdir()
+    code = "import os, sys; print(len(pairs[0]), file=sys.stderr, flush=True); die and os._exit(1)"
+    first = nbformat.v4.new_code_cell("pairs = 0\ndie = False", metadata={"tags": ["parameters"]})
+    notebook = nbformat.v4.new_notebook(cells=[first, nbformat.v4.new_code_cell(code)])
+    notebook.metadata = nbformat.read(NOTEBOOKS / "model.ipynb", 4).metadata
+    nbformat.write(notebook, folder / "page.ipynb")
+    for name in ["NOTEBOOKS", "ROOT"]:
+        monkeypatch.setattr(figure, name, folder)
+    assert figure.main("page", "pairs=[(0,5)]") == 0 and (folder / "out" / "page.ipynb").exists()
+    assert capfd.readouterr().err == "2\n"
+    assert figure.main("page", "pairs=[(0,5)]", "die=true") == 1
+    assert "the notebook's Python died" in capfd.readouterr().err
+
+
 def test_the_tolerance_for_solver_cells():
     stored = "reps|50|7.59 ± 0.92|margin 25 ± 9% holds"
     assert same_within_tolerance("reps|50|7.65 ± 0.95|margin 26 ± 8% holds", stored)

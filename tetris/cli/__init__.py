@@ -1,11 +1,12 @@
 """The ``tetris`` command. Exit status: 0 done, 1 a breach or a solver's failure, 2 bad input."""
 
 import contextlib
+import ctypes
 import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, ScheduleError, SolverError
 from .arguments import parser
@@ -18,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("tetris").addHandler(notes)
     try:
         given = vars(parser().parse_args(arguments))
-        with contextlib.redirect_stdout(sys.stderr):  # what a user's function prints must not reach the result
+        with _printing_to_stderr():
             output = COMMANDS[given.pop("command")](**given)
         if noted := notes.stream.getvalue().splitlines():
             print("; ".join(noted), file=sys.stderr)
@@ -34,3 +35,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         logging.getLogger("tetris").removeHandler(notes)
     return 0
+
+
+@contextlib.contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """Keep out of the result whatever a user's function, a library in C or a child process prints."""
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)  # C has buffers of its own
+        os.dup2(stdout, 1)
+        os.close(stdout)

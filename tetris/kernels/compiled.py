@@ -6,13 +6,14 @@ called from another file. Ours lies in a folder named after a hash of all the fi
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from .._support.source import ROOT, SOURCES
 
@@ -46,9 +47,30 @@ def kernel(function: Function) -> Function:
     try:  # numba picks the cache's place when it decorates
         # Inlining lets numba drop its reference counting between kernels.
         options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
-        return numba.njit(cache=_FOLDER is not None, **options)(function)
+        compiled = numba.njit(cache=_FOLDER is not None, **options)(function)
     finally:
         config.CACHE_DIR = before
+    if files := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
+        files.__class__ = _CheckedFiles
+    return compiled
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """numba trusts its cache. Here a damaged file counts as absent, so its kernel is compiled and saved again."""
+
+    def _dump(self, content: Any) -> bytes:
+        data = super()._dump(content)
+        return data + hashlib.sha256(data).digest()  # damaged machine code would load, and then crash
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        return pickle.loads(data) if hashlib.sha256(data[:-32]).digest() == data[-32:] else None
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:  # unpickling may raise anything
+            return {}
 
 
 def before_compiling(notify: Callable[[], None]) -> None:
