@@ -116,13 +116,12 @@ def test_limits_on_products(limit, make):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
-def test_encodings_and_quoted_numbers(encoding, tmp_path):
+def test_encodings_and_quoted_numbers(encoding, tmp_path, caplog):
     quoted = json.loads(TEXT, parse_float=str, parse_int=str)
     quoted["nodes"][6]["id"] = 7
     (file := tmp_path / "saved").write_text(json.dumps(quoted, indent=1, ensure_ascii=False), encoding, newline="\r\n")
     if encoding == "cp1252":
-        with pytest.raises(tetris.InputError, match="line .*--encoding"):
-            tetris.load_instance(file)
+        assert tetris.load_instance(file) == INSTANCE and "read as Windows-1252" in caplog.text
     assert tetris.load_instance(file, encoding="cp1252") == INSTANCE
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import networkx as nx
 import pytest
@@ -15,6 +16,10 @@ SAVED = {
     "semicolons": CLEAN.replace(",", ";").replace(".", ",").encode(),
     "quoted decimal commas": CLEAN.replace("95.5", '"95,5"').encode(),
     "title": ("sep=,\nSwiss links, 2024\n\n" + CLEAN.replace("\nBern", "\n,,,\n\nBern")).encode(),
+    "code page": CLEAN.encode("cp1252"),
+    "spaces": ("Links from here to there\n# " + CLEAN.replace(",", " \t ").replace("_km", " (km)") + "# end").encode(),
+    "metres": CLEAN.replace("length_km", "Fibre length (m)").replace("95.5", "95500").replace("130", "130000").encode(),
+    "units in cells": CLEAN.replace("length_km", "dist").replace("95.5", "95500 m").encode(),
     "order and case": (
         "Fidelity , To,FROM,Length (km),\n90%, Bern ,Zu\u0308rich,95.5 km,\n.85,Genève,Bern,130,\n"
     ).encode(),
@@ -26,15 +31,6 @@ UNTIDY = """graph [
   edge [ source 0 target 1 prob 1e-5 ]  edge [ source 1 target 0 ]  edge [ source 2 target 2 ]
   edge [ source 1 target 2 ]  edge [ source 2 target 3 ]
 ]"""
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="network"):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return save
 
 
 @pytest.fixture
@@ -74,7 +70,8 @@ def test_an_untidy_file(saved, caplog):
     ]
     assert [link.length_km for link in instance.links] == approx([40030.2 / 360, 0, 5], abs=1e-3)
     assert [link.prob for link in instance.links][:2] == [1e-5, 1]
-    summary, overridden = caplog.messages
+    summary, overridden, hopeless = caplog.messages
+    assert "blame: 'Trenton (0)' - 'Trenton (1)' (111 km) at 1e-05. " in hopeless
     assert overridden.startswith("memory, memory_spread: no effect")
     assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
 
@@ -90,6 +87,9 @@ def test_every_format_gives_the_same_instance(saved):
     graph = nx.MultiGraph([("Zürich", "Bern", {"dist": 99.0}), ("Bern", "Zürich", {"dist": 95.5, "fidelity": 0.9})])
     graph.add_edge("Bern", "Genève", dist=130.0, fidelity=0.85)
     texts = ["\n".join(nx.generate_graphml(graph)), "\n".join(nx.generate_gml(graph))]
+    texts.append("\n".join(nx.generate_gexf(graph)))
+    texts.append(re.sub(r"<(/?)(?=\w)", r"<\1g:", texts[0]).replace("xmlns=", "xmlns:g="))
+    texts.append(texts[1].replace("key 1", 'key 0 note "two\n\nlines" # of 19"'))
     texts += [json.dumps(nx.node_link_data(graph, edges=key)) for key in ("edges", "links")]
     texts.append(json.dumps(json.loads(texts[-1], parse_float=str)))
     declared = '<?xml version="1.0" encoding="ISO-8859-1"?>' + texts[0].replace("&#252;", "ü")
@@ -112,7 +112,7 @@ def test_topohub(saved):
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</graph></graphml>'
 REFUSED = {
-    "line 2: .* not UTF-8 .*--encoding": CLEAN.encode("cp1252"),
+    "line 2: .* not UTF-8 .*--encoding": CLEAN.encode().replace("ü".encode(), b"\xfc"),
     "line 2: length_km: '1,234' can be read two ways": "source;target;km\na;b;1,234\n",
     "line 3: length_km: '1.234' can be read two ways": "source;target;km\na;b;2,5\nb;c;1.234\n",
     "line 2: .* more cells than the header": "source,target,km\na,b,30,5\n",
@@ -121,7 +121,7 @@ REFUSED = {
     "line 3: .* has no target": "source,target,km\na,b,1\nTotal,,1\n",
     "all mean length_km": "source,target,length,dist\na,b,1,2\n",
     "never closed": 'source,target,km\n"a,b,1\nb,c,2\n',
-    "no CSV header": "a,b,30\n",
+    "no CSV header": "here,there,km\na,b,30\n",
     "line 2: a NUL character": CLEAN.replace("Bern", "Be\0rn", 1),
     "spreadsheet": b"PK\x03\x04....",
     "XML entities are not expanded": '<!DOCTYPE g [<!ENTITY a "aaaa">]>' + GRAPHML.format('<node id="&a;"/>'),
@@ -130,6 +130,18 @@ REFUSED = {
     "nodes: 50,001 is above the limit": "graph [\n" + "node [ id 1 ]\n" * 50_001 + "]",
     "node id 'a' is missing or used twice": GRAPHML.format('<node id="a"/><node id="a"/>'),
     "unknown node 'b'": GRAPHML.format('<node id="a"/><edge source="a" target="b"/>'),
+    "not read: '3'. If one is the length": "a b 30\nb c 40\n",
+    "line 2: .* is not 3 cells; quote": "from to km\nNew York Boston 300\n",
+    "line 3: .* is not 4 cells": "from to prob km\na b 0.5 3\nb c 1\n",
+    "line 2: fidelity: expected a number, got '0.9 km'": "from,to,km,fidelity\na,b,1,0.9 km\n",
+    "not read: 'attenuation_length_km'": "from,to,attenuation_length_km\na,b,22\n",
+    "has a hyperedge": GRAPHML.format("<hyperedge/>"),
+    "XML whose root is 'svg'": '<?xml version="1.0"?><svg/>',
+    "1 meet at 'm'": '{"nodes": [{"name": "m", "type": "BSMNode"}], '
+    '"qchannels": [{"source": "a", "destination": "m"}]}',
+    r"qconnections\[0\].node2: missing": '{"nodes": [], "qconnections": [{"node1": "a"}]}',
+    "change with time": '<gexf><graph><node><attvalues><attvalue for="0" value="1"/><attvalue for="0" value="2"/>'
+    "</attvalues></node></graph></gexf>",
     "not valid XML": GRAPHML[:-3],
     "not valid GML": "graph [ node [ id 0 ",
     "lat: .* got 95": "graph [ node [ id 0 lat 95 lon 0 ] ]",

@@ -21,8 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given = vars(parser().parse_args(arguments))
         with _printing_to_stderr():
             output = COMMANDS[given.pop("command")](**given)
-        if noted := notes.stream.getvalue().splitlines():
-            print("; ".join(noted), file=sys.stderr)
+        print(notes.stream.getvalue(), end="", file=sys.stderr)
         encoding = sys.stdout.encoding or "utf-8"
         print(output.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except (InputError, ScheduleError, SolverError) as error:

@@ -14,7 +14,9 @@ SETUP_OPTIONS = {
     "slots": "slots in the batch (13)",
     "slot-ms": "length of a slot (2)",
     "entangle-ms": "time of one attempt to entangle (0.25)",
-    "loss-per-km": "the fibre's loss constant (0.045)",
+    "loss-per-km": "the loss constant of Eq. 3, in 1/km (0.045)",
+    "loss-db-per-km": "the same as an attenuation in dB/km (0.195)",
+    "max-link-km": "cut longer fibres into equal links by adding repeaters",
     "attempts": "attempts in a slot, in place of slot-ms / entangle-ms",
     "link-prob": "one probability in place of Eq. 3, for every link that states none",
     "min-fidelity": "least link fidelity (0.7)",
@@ -48,7 +50,7 @@ def parser() -> argparse.ArgumentParser:
         )
         if reads:
             sub.add_argument("file", metavar="INSTANCE", help="an instance's JSON file; - is stdin")
-        sub.add_argument("--encoding", metavar="NAME", help="code page of files that are not UTF, as in cp1252")
+        sub.add_argument("--encoding", metavar="NAME", help="code page of files that are not UTF (cp1252)")
         return sub
 
     def number(sub: argparse.ArgumentParser, name: str, text: str, metavar: str = "X") -> None:
@@ -78,7 +80,9 @@ def parser() -> argparse.ArgumentParser:
     generate.add_argument("--setup", metavar="simulator|text|published", help="the setup to draw from (simulator)")
     number(generate, "seed", "random seed (0)", metavar="N")
     number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
-    generate.add_argument("--network", metavar="FILE", help="GraphML, GML, node-link JSON or a CSV edge list")
+    generate.add_argument("--network", metavar="FILE", help="GraphML, GEXF, GML, node-link or SeQUeNCe's JSON, or CSV")
+    generate.add_argument("--length-column", metavar="NAME", help="the network's column or attribute with the lengths")
+    generate.add_argument("--length-unit", metavar="km|m|mi|ft", help="their unit (as the column's name says, or km)")
     number(generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE")
     number(generate, "default-length-km", "length of links whose length the network file does not tell")
     generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} (greedy)")

@@ -10,6 +10,7 @@ from typing import Any
 import tetris
 
 from ..errors import InputError, within
+from ..experiments import doubts
 from ..formats.documents import to_dict, to_json
 from ..formats.files import label
 from ..routing import complete
@@ -32,12 +33,12 @@ def solve(
         style.picture_format(plot)
     instance = _routed(file, encoding, routing)
     schedule = replace(tetris.solve(instance, **options), routing=routing)
+    _note_doubts(instance, schedule)
     if plot is not None:
         style.save_picture(schedule_figure(instance, schedule), plot)
-    reasons = tetris.unserved(instance, schedule)
-    unserved = f"unserved: {', '.join(f'{count} {reason}' for reason, count in reasons.items())}"
+    unserved = _unserved(instance, schedule)
     if as_json:
-        if reasons:
+        if unserved:
             logging.getLogger("tetris").warning(unserved)
         return to_json(to_dict(schedule))
     rows = [
@@ -55,7 +56,7 @@ def solve(
         f"{schedule.algorithm}: {len(schedule.accepted)} of {len(instance.requests)} requests have a plan",
         f"expected fidelity sum: {schedule.expected_fidelity_sum:.6g}{bound}",
         f"expected accepted: {schedule.expected_accepted:.6g}",
-        *[unserved] * bool(reasons),
+        *[unserved] * bool(unserved),
         *["", _table(["request", "slots", "fidelity", "prob", "path"], rows)] * bool(rows),
         *[f"... and {len(schedule.accepted) - SHOWN} more; --json lists all"] * (len(schedule.accepted) > SHOWN),
     ]
@@ -78,6 +79,9 @@ def compare(
     schedules = {name: replace(tetris.solve(instance, name, **options), routing=routing) for name in names}
     bounds = tetris.upper_bounds(instance)
     best = bounds.expected_fidelity_sum
+    _note_doubts(instance, schedules["flto"])
+    if instance.requests and not schedules["flto"].accepted:
+        logging.getLogger("tetris").warning(_unserved(instance, schedules["flto"]))
     if as_json:
         documents = {name: to_dict(schedule) for name, schedule in schedules.items()}
         return json.dumps({"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents})
@@ -124,6 +128,7 @@ def simulate(
     given = None if schedule is None else tetris.load_schedule(schedule, encoding)
     instance = _routed(file, encoding, None)
     outcome = tetris.simulate(instance, schedule=given, **options)
+    _note_doubts(instance, given)
     most = tetris.policy_bound(_with_paths_of(given, instance)) if bound else None
     if as_json:
         return json.dumps(asdict(outcome) | ({} if most is None else {"policy_bound": most}))
@@ -148,6 +153,16 @@ def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Inst
     instance = tetris.load_instance(file, encoding)
     _announce_compiling()
     return complete(instance) if routing is None else tetris.route(instance, routing)
+
+
+def _note_doubts(instance: tetris.Instance, schedule: tetris.Schedule | None) -> None:
+    for note in doubts.about_result(instance, schedule):
+        logging.getLogger("tetris").warning("%s", note)
+
+
+def _unserved(instance: tetris.Instance, schedule: tetris.Schedule) -> str:
+    reasons = ", ".join(f"{count} {reason}" for reason, count in tetris.unserved(instance, schedule).items())
+    return reasons and f"unserved: {reasons}"
 
 
 def _with_paths_of(schedule: tetris.Schedule | None, instance: tetris.Instance) -> tetris.Instance:

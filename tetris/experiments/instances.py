@@ -15,7 +15,9 @@ from ..formats.networks import log, read_network
 from ..formats.requests import read_requests
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..routing import Router, route
+from . import doubts
 from .draws import borrowed_pairs, random_pairs, repeated_pairs, waxman
+from .repeaters import with_repeaters
 from .setups import Setup, setup_named, stream
 
 # The parameters that yield to each attribute of a network.
@@ -23,7 +25,8 @@ _YIELDING = {
     "memory": ["memory", "memory_spread"],
     "swap_prob": ["swap_prob"],
     "fidelity": ["min_fidelity", "max_fidelity", "fidelity_law"],
-    "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km"],
+    "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km", "loss_db_per_km", "max_link_km"],
+    "loss_db_per_km": ["loss_per_km", "loss_db_per_km"],
 }
 
 
@@ -42,6 +45,8 @@ def generate(
     routing: str | Router | None = "greedy",
     default_length_km: float | None = None,
     encoding: str | None = None,
+    length_column: str | None = None,
+    length_unit: str | None = None,
     **parameters: Any,
 ) -> Instance:
     """A random instance, or one on your own network.
@@ -57,8 +62,9 @@ def generate(
     seed, trial
         The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
     network
-        A graph or a file for `read_network`, which also takes `default_length_km` and `encoding`. What it
-        states (memory, swap_prob, fidelity, prob) is kept, and the setup supplies the rest.
+        A graph or a file for `read_network`, which also takes `default_length_km`, `encoding`, `length_column`
+        and `length_unit`. What it states (memory, swap_prob, fidelity, prob, loss) is kept, and the setup supplies
+        the rest. If most requests on it are hopeless, or a slot is too short for light to cross a link, a note says so.
     routing
         The method of `route` that makes the path sets; None leaves the requests unrouted.
     parameters
@@ -71,22 +77,28 @@ def generate(
     30
     """
     chosen = setup_named(setup, **parameters)
-    graph = None if network is None else own_network(network, default_length_km, encoding, parameters)
+    reading = {"length_column": length_column, "length_unit": length_unit}
+    graph = None if network is None else own_network(network, default_length_km, encoding, parameters | reading)
     if chosen.link_prob is chosen.attempts is None and not physics.attempts_per_slot(
         chosen.slot_ms, chosen.entangle_ms
     ):
         log.warning("slot_ms: %g is shorter than one attempt, so Eq. 3 gives every link probability 0", chosen.slot_ms)
-    return draw(with_requests(chosen, graph, encoding), seed, trial, graph, routing)
+    instance = draw(with_requests(chosen, graph, encoding), seed, trial, graph, routing)
+    for note in doubts.about_draw(chosen, None if graph is None else instance):
+        log.warning("%s", note)
+    return instance
 
 
 def own_network(
     network: nx.Graph | File, default_length_km: float | None, encoding: str | None, parameters: dict[str, Any]
 ) -> nx.Graph:
     """Read a network, and say which of the caller's `parameters` it overrides."""
-    graph = read_network(network, default_length_km, encoding, needs_lengths=parameters.get("link_prob") is None)
+    reading = {name: parameters.get(name) for name in ("length_column", "length_unit")}
+    needed = parameters.get("link_prob") is None
+    graph = read_network(network, default_length_km, encoding, needs_lengths=needed, **reading)
     stated = {key for items in (graph.nodes, graph.edges) for given in items.values() for key in given}
     yielding = ["nodes", "alpha", *(name for key in _YIELDING if key in stated for name in _YIELDING[key])]
-    if overridden := [name for name in yielding if parameters.get(name) is not None]:
+    if overridden := [name for name in dict.fromkeys(yielding) if parameters.get(name) is not None]:
         log.warning("%s: no effect where the network states its own", ", ".join(overridden))
     return graph
 
@@ -103,6 +115,8 @@ def draw(chosen: Setup, seed: int, trial: int, graph: nx.Graph | None, routing: 
     """`generate`, once its files are read."""
     seed, trial, own = integer("seed", seed), integer("trial", trial), graph
     graph = _random_network(chosen.nodes, chosen.alpha, seed, trial, "topology") if own is None else own
+    if chosen.max_link_km is not None:  # requests are still drawn on the network as it was
+        graph = with_repeaters(graph, chosen.max_link_km)
     limit_size(len(graph), graph.size(), 0, chosen.slots)
     instance = Instance(
         _nodes(chosen, graph, stream(seed, trial, "memory")),
@@ -139,7 +153,8 @@ def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link
     for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
         prob = given.get("prob", setup.link_prob)
         if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance
-            prob = float(f"{physics.link_prob(given['length_km'], attempts, setup.loss_per_km):.11g}")
+            loss = given["loss_db_per_km"] / physics.DB_PER_LOSS if "loss_db_per_km" in given else setup.loss_per_km
+            prob = float(f"{physics.link_prob(given['length_km'], attempts, loss):.11g}")
         links.append(Link(u, v, given.get("fidelity", fidelity), prob, given.get("length_km")))
     return links
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import physics
 from .._support.limits import LIMITS, limit_size
-from ..errors import check_field, integer, number, one_of
+from ..errors import InputError, check_field, integer, number, one_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Setup:
     entangle_ms: float = 0.25
     """The time of one attempt to entangle."""
     loss_per_km: float = 0.045
-    """λ of Eq. 3."""
+    """λ of Eq. 3, in 1/km: a photon survives l km with probability exp(−λl)."""
     attempts: int | None = None
     """Hold ξ at this, in place of ⌊slot_ms / entangle_ms⌋."""
     link_prob: float | None = None
@@ -59,6 +59,10 @@ class Setup:
     """𝒯 of Eq. 1."""
     kappa: float = 2.0
     """κ of Eq. 1."""
+    loss_db_per_km: float | None = None
+    """The fibre's attenuation as a data sheet gives it, in place of `loss_per_km`. λ = 0.045 is 0.195 dB/km."""
+    max_link_km: float | None = None
+    """Cut each longer fibre into equal links by adding repeaters. They get memory like any node, and no requests."""
 
     def __post_init__(self) -> None:
         most = LIMITS["memory units at a node"]
@@ -66,6 +70,11 @@ class Setup:
         check_field(self, "slots", integer, 1)
         check_field(self, "request_law", one_of, ["repeated", "uniform", "borrowed"])
         check_field(self, "fidelity_law", one_of, ["half-normal", "uniform"])
+        if self.loss_db_per_km is not None:
+            loss = number("loss_db_per_km", self.loss_db_per_km) / physics.DB_PER_LOSS
+            object.__setattr__(self, "loss_per_km", loss)
+        if self.max_link_km is not None:
+            check_field(self, "max_link_km", number, above=True)
         check_field(self, "loss_per_km", number)
         check_field(self, "max_fidelity", number, 0.25, 1, above=True)
         physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)  # which knows their ranges
@@ -98,6 +107,8 @@ def setup_named(name: str, **changes: Any) -> Setup:
     """One of `SETUPS`, changed."""
     for key in changes:
         one_of("parameter", key, PARAMETERS)
+    if "loss_per_km" in changes and changes.get("loss_db_per_km") is not None:
+        raise InputError("loss_per_km and loss_db_per_km are one quantity in two units; give one")
     return replace(SETUPS[one_of("setup", name, SETUPS)], **changes)
 
 

@@ -20,10 +20,11 @@ from ..instance import as_tuple
 from ..routing import METHODS
 from ..simulation import POLICIES, SWAPS
 from ..solver import Scheduler, options_of
+from . import doubts
 from . import workers as pool
 from .cache import Cache, Result
 from .fingerprint import Fingerprint, digest, library
-from .instances import own_network, with_requests
+from .instances import draw, own_network, with_requests
 from .rules import Rules, rules_named
 from .setups import PARAMETERS, setup_named
 from .trials import CURVES, SOLVING, Trial
@@ -31,7 +32,8 @@ from .trials import CURVES, SOLVING, Trial
 METRICS = ["expected_fidelity_sum", "expected_accepted"]
 PAPER = ("fnpr", "flto", "nesting", "linear", "asap", "ub")
 _OPTIONS = {**SOLVING, "runs": 100, "swaps": "single"}
-_INPUTS = {"routing": "greedy", "network": None, "default_length_km": None, "encoding": None}
+_READING = ["network", "default_length_km", "encoding", "length_column", "length_unit"]
+_INPUTS = {"routing": "greedy", **dict.fromkeys(_READING)}
 KEYWORDS = ["setup", "rules", *PARAMETERS, *_INPUTS, *_OPTIONS]
 
 
@@ -107,6 +109,7 @@ def sweep(
             key = keys.of(instance_key, algorithm, options)
             entries.append((key, store.read(key)))
         settled.append((point, parameters, scoring, options, slots))
+    _report_doubts([(point, parameters) for point, parameters, *_ in settled], seed)
     pending, where = [], []
     for number, (point, parameters, scoring, options, slots) in itertools.product(range(trials), settled):
         missing = {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}
@@ -142,9 +145,8 @@ def sweep(
     if failures:
         n, slot, reason = min(failures)
         settings = {"setup": setup, **fixed, **where[n], "seed": seed, "trial": pending[n].number}
-        at = ", ".join(f"{name}={shown(_label(value))}" for name, value in settings.items())
         name = [*named, "certified"][slot % len(measured)]
-        error = TrialError(f"{len(failures)} results failed, first that of {name} at {at}:\n{reason}")
+        error = TrialError(f"{len(failures)} results failed, first that of {name} at {_spelt(settings)}:\n{reason}")
         error.table = table
         raise error
     return table
@@ -160,6 +162,21 @@ def _apart(algorithms: dict[int, Any]) -> list[dict[int, Any]]:
 def _check_policies(algorithms: list[Any], rules: Rules) -> None:
     if rules != Rules() and (policy := next((a for a in algorithms if a in (*POLICIES, "policy-bound")), None)):
         raise InputError(f"rules: the authors' program only scores plans; run {policy!r} with rules='equations'")
+
+
+def _report_doubts(points: list[tuple[dict[str, Any], dict[str, Any]]], seed: int) -> None:
+    """Give the notes of `generate` for the first point that has any, going by its first trial on fewest-hop paths."""
+    for point, parameters in points:
+        setup, graph = parameters["chosen"], parameters["graph"]
+        notes = doubts.about_draw(setup, None if graph is None else draw(setup, seed, 0, graph, "greedy"))
+        for note in notes:
+            logging.getLogger("tetris").warning("%s%s", f"at {_spelt(point)}: " * bool(point), note)
+        if notes:
+            return
+
+
+def _spelt(settings: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={shown(_label(value))}" for name, value in settings.items())
 
 
 def _report_open_gaps(
@@ -227,9 +244,8 @@ class _Keys:
         setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
         network = given["network"]
         if network is not None:
-            reading = network, given["default_length_km"], given["encoding"]
-            if (name := repr((*reading, setup.link_prob is None))) not in self._networks:
-                self._networks[name] = own_network(*reading, given)
+            if (name := repr([*map(given.get, _READING), setup.link_prob is None])) not in self._networks:
+                self._networks[name] = own_network(network, given["default_length_km"], given["encoding"], given)
             network = self._networks[name]
         rules = rules_named(given["rules"])
         setup = rules.for_drawing(with_requests(setup, network, given["encoding"]))

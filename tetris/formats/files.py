@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import logging
 import os
 import re
 import sys
@@ -35,7 +36,8 @@ def label(file: File) -> str:
 def read_text(file: File, encoding: str | None = None) -> str:
     """A file's text, with plain line ends; ``-`` is stdin. What the file marks wins over `encoding`.
 
-    Nothing in a file tells one code page from another, so without a mark or `encoding` it must be UTF-8.
+    Nothing in a file tells one code page from another, so text that is not UTF-8 is taken for Windows-1252,
+    with a note, unless `encoding` says otherwise.
     """
     most = LIMITS["bytes in a file"]
     try:
@@ -56,12 +58,28 @@ def read_text(file: File, encoding: str | None = None) -> str:
     if marked is None and (declared := _DECLARED.match(data)):
         name = declared[1].decode()
         marked = None if name.lower().startswith("utf") else name
+    if marked is encoding is None and (word := _western_word(data)):
+        encoding = "cp1252"
+        message = "%snot UTF-8, so read as Windows-1252, as in %s; if that is wrong, name its code page with --encoding"
+        logging.getLogger("tetris").warning(message, label(file), shown(word))
     text = _decode(data, marked, encoding).lstrip("\ufeff").rstrip("\x1a")
     if (at := text.find("\0")) >= 0:
         raise InputError(f"line {len(text[: at + 1].splitlines())}: a NUL character; this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _western_word(data: bytes) -> str | None:
+    """The first word that is not ASCII, if the text can be Windows-1252 and no part of it is UTF-8."""
+    if data.isascii() or not data.decode(errors="ignore").isascii():
+        return None
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
+    at = next(n for n, letter in enumerate(text) if not letter.isascii())
+    return next(word for word in re.split(r'[,;|"<>\t\r\n]', text[max(0, at - 20) : at + 20]) if not word.isascii())
 
 
 def _decode(data: bytes, marked: str | None, given: str | None) -> str:

@@ -1,35 +1,39 @@
-"""GraphML, GML, node-link JSON and CSV edge lists, parsed into plain lists of nodes and edges."""
+"""A network's file, in whichever format, parsed into plain lists of nodes and edges."""
 
 import re
 import warnings
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
-from xml.parsers import expat
 
 import networkx as nx
 
 from .._support.limits import limit
 from ..errors import InputError, shown
 from ..instance import as_tuple
-from .files import limit_nesting, parse_json
-from .tables import read_table
+from .files import limit_nesting, parse_json, unquoted
+from .foreign import foreign_format, is_matrix
+from .lengths import USUAL, Lengths
+from .markup import Edges, Nodes, read_markup
+from .sequence import read_topology
+from .tables import Table, find_table, plain_key, rows_of, separator_of, whole_name
 
 LINK_FIELDS = {
-    "length_km": ["length_km", "length", "dist", "distance", "dist_km", "distance_km", "km"],
+    "length_km": USUAL,
     "fidelity": ["fidelity"],
     "prob": ["prob", "probability"],
+    "loss_db_per_km": [f"{word}_db{per}_km" for word in ("loss", "attenuation") for per in ("_per", "")],
 }
 
 
 @dataclass
 class Listing:
-    """A network as its file has it, untidied, and `notes` on how it was read."""
+    """A network as its file has it, untidied, with `notes` on how it was read and a table's `unread` columns."""
 
-    nodes: list[tuple[Any, dict[str, Any]]]
-    edges: list[tuple[Any, Any, dict[str, Any]]]
+    nodes: Nodes
+    edges: Edges
     notes: list[str] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)
 
 
 def listing_of(graph: nx.Graph) -> Listing:
@@ -41,30 +45,64 @@ def listing_of(graph: nx.Graph) -> Listing:
     )
 
 
-def parse(text: str) -> Listing:
+def parse(text: str, lengths: Lengths | None = None) -> Listing:
     """A network file. Its content tells its format, whatever its name."""
-    if text.lstrip().startswith("{") or re.match(r"\s*\[\s*[\[{]", text):
-        return _node_link(text)
-    if re.match(r"\s*<(\?xml|!|graphml)", text):
-        return _graphml(text)
-    if re.search(r"\bgraph\s{0,99}\[", text[:100_000]):
-        return _gml(text)
-    if table := read_table(text, "links", LINK_FIELDS):
-        records, unread = table
-        edges = [(r.pop("source"), r.pop("target"), {**r, "line": line}) for line, r in records]
-        nodes = dict.fromkeys(end for edge in edges for end in edge[:2])
-        return Listing([(name, {}) for name in nodes], edges, [f"columns not read: {shown(unread)}"] * bool(unread))
-    raise InputError(
-        f"not GraphML, GML or node-link JSON, and no CSV header names a source and a target, as in "
-        f"source,target,length_km; the file starts {shown(text[:60])}"
+    try:
+        if text.lstrip().startswith("{") or re.match(r"\s*\[\s*[\[{]", text):
+            return _json(parse_json(text))
+        if re.match(r"\s*<(\?xml|!|graphml|gexf|[\w:]+ xmlns)", text):
+            return Listing(*read_markup(text))
+        if re.search(r"\bgraph\s{0,99}\[", text[:100_000]):
+            return _gml(text)
+        return _edge_list(text, lengths or Lengths())
+    except InputError as error:
+        raise InputError(foreign_format(text) or str(error)) from None
+
+
+def _edge_list(text: str, lengths: Lengths) -> Listing:
+    table = (headed := find_table(text)) or _without_header(text)
+    if table is None:
+        raise InputError(
+            f"not GraphML, GEXF, GML or JSON, and no CSV header names a source and a target, as in "
+            f"source,target,length_km; the file starts {shown(text[:60])}"
+        )
+    columns = lengths.among(table.header)
+    records, unread = table.read("links", LINK_FIELDS | {"length_km": [plain_key(name) for name in columns]})
+    notes = ["no header, so the first row is a link"] * (not headed) + [f"columns not read: {shown(unread)}"] * bool(
+        unread
     )
+    names = {name: name for _, record in records for name in (record["source"], record["target"])}
+    whole = {name: whole_name(name) for name in names}
+    if len(set(whole.values())) < len(names) and all(name.lstrip("-").isdigit() for name in whole.values()):
+        names, twin = whole, next(name for name in names if name != whole[name])
+        notes.append(f"nodes such as {shown(twin)} are taken for {shown(whole[twin])}")
+    edges = []
+    for line, record in records:
+        if "length_km" in record:
+            record[columns[0]] = record.pop("length_km")
+        edges.append((names[record.pop("source")], names[record.pop("target")], record | {"line": line}))
+    return Listing([(name, {}) for name in dict.fromkeys(names.values())], edges, notes, unread)
 
 
-def _node_link(text: str) -> Listing:
-    document = parse_json(text)
+def _without_header(text: str) -> Table | None:
+    """Rows of two nodes and any numbers. What a number means is not guessed: its column is called by its place."""
+    separator = separator_of(text)
+    top = [cells for _, cells in islice(rows_of(text, separator), 1000) if not cells[0].startswith("#")]
+    if not top or len(first := top[0]) < 2 or is_matrix(text):
+        return None
+    numbers = [not isinstance(unquoted(cell.replace(",", ".")), str) for cell in first]
+    met_again = any(name in row[:2] for row in top[1:] for name in first[:2])
+    if all(numbers[2:]) and (numbers[2:] or all(numbers) or met_again):  # so the first row is no header
+        return Table(separator, ["source", "target", *map(str, range(3, len(first) + 1))], rows_of(text, separator))
+    return None
+
+
+def _json(document: Any) -> Listing:
+    if isinstance(document, dict) and document.keys() & {"qconnections", "qchannels"}:
+        return Listing(*read_topology(document), ["templates are not read"] * bool(document.get("templates")))
     keys = [key for key in ("edges", "links") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or "nodes" not in document:
-        raise InputError('node-link JSON needs the key "nodes", and one of "edges" and "links"')
+        raise InputError('JSON needs the key "nodes", and one of "edges", "links", "qconnections" and "qchannels"')
 
     def entries(name: str, kind: str, *needed: str) -> list[Any]:
         items = as_tuple(name, document[name])
@@ -80,76 +118,28 @@ def _node_link(text: str) -> Listing:
     return Listing(entries("nodes", "nodes", "id"), entries(keys[0], "links", "source", "target"))
 
 
-def _graphml(text: str) -> Listing:
-    limit("values in a file", text.count("<"))
-    text = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is decoded already
-    counts: Counter[str] = Counter()
-    ids: list[str | None] = []
-    ends: set[str | None] = set()
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        counts[tag] += 1
-        counts["open tags"] += 1
-        limit("levels of nesting", counts["open tags"])
-        if tag == "node":
-            ids.append(attributes.get("id"))
-            limit("nodes", counts[tag])
-        elif tag == "edge":
-            ends.update((attributes.get("source"), attributes.get("target")))
-            limit("links", counts[tag])
-            limit("nodes", len(ends))
-
-    def end(tag: str) -> None:
-        counts["open tags"] -= 1
-
-    def refuse(name: str, *_: object) -> None:
-        raise InputError(f"XML entities are not expanded, and this file declares {shown(name)}")
-
-    scan = expat.ParserCreate()
-    scan.StartElementHandler, scan.EndElementHandler, scan.EntityDeclHandler = start, end, refuse
-    scan.AttlistDeclHandler = refuse  # a default attribute is expanded on every element, like an entity
-    _parsed("XML", lambda: scan.Parse(text, True))
-    if counts["graph"] > 1:
-        raise InputError(f"the file holds {counts['graph']} graphs, side by side or nested; keep one")
-    graph = _parsed("GraphML", lambda: nx.parse_graphml(text, force_multigraph=True))
-    listing = listing_of(graph)
-    # networkx invents a node that an edge names and merges twins; list them as declared, so that both show.
-    declared = dict(listing.nodes)
-    listing.nodes = [(name, declared[str(name)]) for name in ids] if ids else listing.nodes
-    return listing
-
-
 def _gml(text: str) -> Listing:
-    bare = "".join(re.sub(r"(?m)^[ \t]*#.*", "", text).split('"')[::2])
+    def mend(match: re.Match[str]) -> str:
+        """Rewrite what is valid GML, but what networkx would refuse or misread."""
+        if match["string"]:  # it takes a line break in a string for the string's end
+            return " ".join(filter(None, (line.strip() for line in match[0].split("\n"))))
+        if match["graph"]:  # it refuses parallel edges, unless a graph announces them and their keys differ
+            return "graph [ multigraph 1 "
+        if match["key"]:
+            return "key_"
+        return f"{match['digits']}.0" if match["digits"] else ""  # it reads 1e-5 as 1, and a quote in a comment
+
+    tokens = [r'(?P<string>"[^"]*")', "#.*", r"(?P<graph>\bgraph\s{0,99}\[)", r"(?P<key>\bkey\b)"]
+    tokens.append(r"(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)")
+    limit("values in a file", text.count('"') // 4)
+    text = re.sub("|".join(tokens), mend, text)
+    bare = "".join(text.split('"')[::2])
     limit("values in a file", max(bare.count("\n"), bare.count(" ") // 8))
     for kind, word in [("nodes", "node"), ("links", "edge")]:
         limit(kind, len(re.findall(word + r"\s{0,99}\[", bare)))
     limit_nesting(bare)
-
-    def mend(match: re.Match[str]) -> str:
-        """networkx refuses parallel edges unless a graph announces them, and reads 1e-5 as 1 and a key."""
-        if match["graph"]:
-            return "graph [ multigraph 1 "
-        return f"{match['digits']}.0" if match["digits"] else match[0]
-
-    tokens = r'"[^"]*"|#.*|(?P<graph>\bgraph\s*\[)|(?<![\w.])(?P<digits>\d+)(?=[eE][+-]?\d)'
-    text = re.sub(tokens, mend, text).encode("ascii", "xmlcharrefreplace").decode()
-    return listing_of(_parsed("GML", lambda: nx.parse_gml(text, label="id")))
-
-
-def _parsed(name: str, parser: Callable[[], Any]) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return parser()
-    except InputError:
-        raise
-    except (
-        nx.NetworkXException,
-        expat.ExpatError,
-        SyntaxError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ) as error:
-        raise InputError(f"not valid {name}: {' '.join(str(error).split())[:200]}") from None
+            return listing_of(nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id"))
+    except (nx.NetworkXException, SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"not valid GML: {' '.join(str(error).split())[:200]}") from None

@@ -6,6 +6,7 @@ import numbers
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import chain
 from typing import Any
@@ -17,9 +18,9 @@ from ..errors import InputError, number, shown, within
 from ..instance import Link, Node, NodeId
 from .files import File, label, read_text, unquoted
 from .graphs import LINK_FIELDS, Listing, listing_of, parse
+from .lengths import EARTH_KM, Lengths, complete_lengths, listed  # noqa: F401  (EARTH_KM was released here)
 from .tables import plain_key, plain_name
 
-EARTH_KM = 6371.0088  # the mean radius
 NODE_FIELDS = {
     "label": ["label", "name"],
     "file_id": ["file_id"],
@@ -31,6 +32,7 @@ NODE_FIELDS = {
     "y_km": ["y_km"],
     "pos": ["pos"],
 }
+_PLUMBING = ["id", "key", "line"]
 log = logging.getLogger("tetris")
 
 
@@ -40,12 +42,14 @@ def read_network(
     encoding: str | None = None,
     *,
     needs_lengths: bool = True,
+    length_column: str | None = None,
+    length_unit: str | None = None,
 ) -> nx.Graph:
-    """A networkx graph, or a GraphML, GML, node-link JSON or CSV file, as a simple graph for `generate`.
+    """A networkx graph, or a file, as a simple graph for `generate`.
 
-    Parallel edges merge into the shortest and self-loops go. Where a file only numbers its nodes, they are
-    named by their labels, and a repeated label gets its number added. One summary goes to the ``tetris``
-    logger, and so to stderr.
+    The file may be GraphML, GEXF, GML, node-link JSON, a topology of SeQUeNCe, or a list of edges. Of parallel
+    edges the shortest is kept, and self-loops go. Where a file only numbers its nodes, they are named by their
+    labels, and a repeated label gets its number added. One summary goes to the ``tetris`` logger, and so to stderr.
 
     Parameters
     ----------
@@ -55,22 +59,23 @@ def read_network(
         The length of a link that has no length, no ``prob``, and an end without coordinates. Without it,
         such a link is an error, unless `needs_lengths` is false.
     encoding
-        The code page of a file that is neither UTF-8 nor marked, such as ``cp1252``.
+        The code page of a file that is neither UTF-8 nor marked, such as ``cp1250``. Windows-1252 is assumed.
+    length_column, length_unit
+        The column or attribute that holds a link's length, and its unit: ``km``, ``m``, ``mi`` or ``ft``. Without
+        them the names tell, as in ``length_m``, and a length with no unit is in km.
     """
     if default_length_km is not None:
         default_length_km = number("default_length_km", default_length_km)
+    lengths = Lengths(length_column, length_unit)
     is_graph = isinstance(network, nx.Graph)
     if not is_graph and not isinstance(network, str) and not hasattr(network, "__fspath__"):
         raise InputError(f"network: expected a networkx graph or a file's name, got {shown(network)}")
     place = "network: " if is_graph else label(network)
     with within(place):
-        listing = listing_of(network) if is_graph else parse(read_text(network, encoding))
+        listing = listing_of(network) if is_graph else parse(read_text(network, encoding), lengths)
         limit("nodes", len(listing.nodes))
         limit("links", len(listing.edges))
-        graph = nx.Graph()
-        _add_links(graph, listing, _add_nodes(graph, listing, by_label=not is_graph))
-        _add_lengths(graph, listing, default_length_km, needs_lengths)
-        listing.notes += _unread(listing, only_slips=is_graph) + _doubts(graph)
+        graph = _tidied(listing, lengths, default_length_km, needs_lengths, is_graph)
     if listing.notes or not is_graph:
         km = sum(length for *_, length in graph.edges(data="length_km", default=0))
         parts = nx.number_connected_components(graph)
@@ -79,23 +84,37 @@ def read_network(
     return graph
 
 
-def _unread(listing: Listing, only_slips: bool) -> list[str]:
-    """A note on the attributes that mean nothing here; for a graph in memory, only on likely misspellings."""
-    unread: set[str] = set()
-    for items, fields in zip(
-        [[n[1] for n in listing.nodes], [e[2] for e in listing.edges]], [NODE_FIELDS, LINK_FIELDS]
-    ):
-        known = [*chain(*fields.values()), "id", "key", "line"]
-        keys = [key for key in {str(key) for item in items for key in item} if plain_key(key) not in known]
-        unread |= {key for key in keys if not only_slips or get_close_matches(plain_key(key), known, cutoff=0.8)}
-    return [f"attributes not read: {', '.join(map(shown, sorted(unread)[:20]))}"] * bool(unread)
+def _tidied(listing: Listing, lengths: Lengths, default_km: float | None, needed: bool, is_graph: bool) -> nx.Graph:
+    """The graph of a listing, to whose notes this adds."""
+    graph = nx.Graph()
+    _add_links(graph, listing, _add_nodes(graph, listing, by_label=not is_graph), lengths)
+    of_nodes = [*chain(*NODE_FIELDS.values()), *_PLUMBING]
+    of_links = [*chain(*(LINK_FIELDS | {"length_km": [plain_key(n) for n, _ in lengths.read]}).values()), *_PLUMBING]
+    unread = _unread((given for *_, given in listing.edges), of_links)
+    if lengths.column is not None and not lengths.read:
+        others = listed([*unread, *listing.unread]) or "none"
+        raise InputError(f"length_column: no link has {shown(lengths.column)}; not read: {others}")
+    listing.notes += lengths.notes(graph) + complete_lengths(graph, default_km, needed, [*unread, *listing.unread])
+    on_nodes = _unread((given for _, given in listing.nodes), of_nodes)
+    unread |= {f"{key} of a node" if plain_key(key) in of_links else key for key in on_nodes}
+    if is_graph:  # which may well hold more than we need, so only likely misspellings are pointed out
+        known = [*of_nodes, *chain(*LINK_FIELDS.values())]
+        unread = {key for key in unread if get_close_matches(plain_key(key), known, cutoff=0.8)}
+    listing.notes += [f"attributes not read: {listed(unread)}"] * bool(unread) + _doubts(graph)
+    return graph
+
+
+def _unread(items: Iterable[dict[Any, Any]], known: list[str]) -> set[str]:
+    """The attributes that mean nothing here."""
+    return {key for key in {str(key) for item in items for key in item} if plain_key(key) not in known}
 
 
 def _doubts(graph: nx.Graph) -> list[str]:
     """Notes on what may be a slip in the file: names that nearly agree, and values that only some items have."""
-    spellings: dict[str, list[NodeId]] = {}
+    spellings: dict[object, list[NodeId]] = {}
     for node in graph:
-        spellings.setdefault(unicodedata.normalize("NFKC", str(node)).casefold().strip(" ."), []).append(node)
+        plain = unicodedata.normalize("NFKC", str(node)).casefold().strip(" .")
+        spellings.setdefault(unquoted(plain), []).append(node)
     twins = [names for names in spellings.values() if names[1:]]
     notes = [f"similar names, kept as different nodes: {shown(twins)}"] * bool(twins)
     for kind, items, keys in [("nodes", graph.nodes, ["memory", "swap_prob"]), ("links", graph.edges, ["fidelity"])]:
@@ -105,9 +124,15 @@ def _doubts(graph: nx.Graph) -> list[str]:
     return notes
 
 
+def _filled(given: dict[Any, Any]) -> dict[Any, Any]:
+    """The attributes that have a value. igraph and pandas write a missing number as NaN."""
+    blank = {key for key, value in given.items() if isinstance(value, float) and math.isnan(value)}
+    return {key: value for key, value in given.items() if key not in blank and value is not None and str(value).strip()}
+
+
 def _known(given: dict[Any, Any], fields: dict[str, list[str]]) -> dict[str, Any]:
-    """The attributes that we read, under our names. Blank ones count as absent."""
-    plain = {plain_key(key): value for key, value in given.items() if value is not None and str(value).strip()}
+    """The attributes that we read, under our names."""
+    plain = {plain_key(key): value for key, value in _filled(given).items()}
     found = {name: next((plain[key] for key in keys if key in plain), None) for name, keys in fields.items()}
     return {k: v if k in ("label", "file_id") else unquoted(v) for k, v in found.items() if v is not None}
 
@@ -141,18 +166,16 @@ def _add_nodes(graph: nx.Graph, listing: Listing, by_label: bool) -> dict[Any, N
 def _place(given: dict[str, Any]) -> dict[str, Any]:
     """A node's coordinates, checked."""
     reach = {"lon": 360, "lat": 90, "x_km": math.inf, "y_km": math.inf}
-    found: dict[str, Any] = {
-        key: number(key, given[key], -most, most) for key, most in reach.items() if given.get(key) == given.get(key, 0)
-    }
+    found: dict[str, Any] = {key: number(key, given[key], -most, most) for key, most in reach.items() if key in given}
     try:
         east, north = (float(value) for value in ([] if isinstance(given.get("pos"), str) else given["pos"]))
         found["pos"] = east, north
     except (KeyError, TypeError, ValueError, OverflowError):
         found["pos"] = None  # it serves for drawing above all, and programs write it in many ways
-    return found | {key: None for key in reach if key in given and key not in found}
+    return found
 
 
-def _add_links(graph: nx.Graph, listing: Listing, names: dict[Any, NodeId]) -> None:
+def _add_links(graph: nx.Graph, listing: Listing, names: dict[Any, NodeId], lengths: Lengths) -> None:
     names = {str(key): name for key, name in names.items()} | names
     loops = parallel = 0
     for source, target, given in listing.edges:
@@ -165,56 +188,25 @@ def _add_links(graph: nx.Graph, listing: Listing, names: dict[Any, NodeId]) -> N
             if u == v:
                 loops += 1
                 continue
-            given = _known(given, LINK_FIELDS)
-            checked = vars(Link(0, 1, **({"fidelity": 1, "prob": 1} | given)))
-        link = {key: checked[key] for key in given}
+            link = _link(given, lengths)
         if graph.has_edge(u, v):
             parallel += 1
-            if link.get("length_km", math.inf) >= graph[u][v].get("length_km", math.inf):
-                link |= graph[u][v]
+            link = dict(min(graph[u][v], link, key=_rank))
+            graph[u][v].clear()
         graph.add_edge(u, v, **link)
     for count, note in [(parallel, "parallel edges merged"), (loops, "self-loops dropped")]:
         listing.notes += [f"{note}: {count}"] * (count > 0)
 
 
-def _add_lengths(graph: nx.Graph, listing: Listing, default: float | None, needed: bool) -> None:
-    places = [pos for _, pos in graph.nodes(data="pos") if pos]
-    in_degrees = all(abs(east) <= 180 and abs(north) <= 90 for east, north in places)
-    sources: Counter[str] = Counter()
-    unknown = []
-    for u, v, link in graph.edges(data=True):
-        if "length_km" in link:
-            continue
-        if measured := _distance(graph.nodes[u], graph.nodes[v], in_degrees):
-            link["length_km"] = round(measured[0], 6)
-            sources[f"lengths from {measured[1]}"] += 1
-        elif "prob" not in link and default is not None:
-            link["length_km"] = default
-            sources[f"lengths set to the default of {default:g} km"] += 1
-        elif "prob" not in link and needed:
-            unknown.append((u, v))
-    if unknown:
-        u, v = unknown[0]
-        more = f" (and {len(unknown) - 1} more)" if unknown[1:] else ""
-        raise InputError(
-            f"link {shown(u)} - {shown(v)}{more} has no length_km, and an end without lat and lon or x_km and "
-            "y_km; set a length for such links with --default-length-km (default_length_km in Python)"
-        )
-    listing.notes += [f"{note}: {count}" for note, count in sources.items()]
+def _link(given: dict[Any, Any], lengths: Lengths) -> dict[str, float]:
+    """What a link states, checked."""
+    link = _known(given, LINK_FIELDS | {"length_km": []})
+    Link(0, 1, link.get("fidelity", 1), link.get("prob", 1))  # which knows their ranges
+    if (km := lengths.of(_filled(given))) is not None:
+        link["length_km"] = km
+    return {name: number(name, value) for name, value in link.items()}
 
 
-def _distance(one: dict[str, Any], other: dict[str, Any], pos_in_degrees: bool) -> tuple[float, str] | None:
-    """The distance between two nodes in km, and what it came from."""
-    for keys in [("x_km", "y_km"), ("lon", "lat")]:
-        ends = [[node.get(key) for key in keys] for node in (one, other)]
-        if None not in ends[0] + ends[1]:
-            return (math.dist(*ends) if keys[0] == "x_km" else _great_circle(*ends)), "coordinates"  # type: ignore
-    if pos_in_degrees and one["pos"] and other["pos"]:
-        return _great_circle(one["pos"], other["pos"]), "pos, read as longitude and latitude"
-    return None
-
-
-def _great_circle(one: Any, other: Any) -> float:
-    lon1, lat1, lon2, lat2 = map(math.radians, [*one, *other])
-    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_KM * math.asin(min(1, math.sqrt(chord)))
+def _rank(link: dict[str, float]) -> tuple[float, ...]:
+    """Of parallel links one is kept, whole: the shortest, then the likeliest, then the one that states most."""
+    return link.get("length_km", math.inf), -link.get("prob", 0), -len(link)

@@ -11,7 +11,7 @@ from ..errors import InputError, integer, shown, within
 from ..instance import NodeId, Request, as_tuple
 from .files import File, label, read_text
 from .networks import log
-from .tables import SEPARATORS, plain_name, read_table, rows_of
+from .tables import plain_name, read_table, rows_of, separator_of, whole_name
 
 
 def read_requests(
@@ -24,8 +24,13 @@ def read_requests(
             if name is not None:
                 naming.setdefault(plain_name(name), []).append(node)
 
+    names = {name for naming in namings for name in naming}
+
+    def spelt(name: Any) -> str:
+        return plain_name(name) if plain_name(name) in names else whole_name(plain_name(name))
+
     def node_called(field: str, name: Any) -> NodeId:
-        found = list(dict.fromkeys(node for naming in namings for node in naming.get(plain_name(name), ())))
+        found = list(dict.fromkeys(node for naming in namings for node in naming.get(spelt(name), ())))
         if len(found) != 1:
             cause = f"could be any of {shown(found)}" if found else "is not a node of the network"
             raise InputError(f"{field}: {shown(name)} {cause}")
@@ -34,9 +39,9 @@ def read_requests(
     pairs: list[tuple[NodeId, NodeId]] = []
     origin = label(given) if isinstance(given, str | os.PathLike) else "requests"
     with within(origin):
-        records = list(_records(given, {name for naming in namings for name in naming}, encoding))
+        records = list(_records(given, names, encoding))
         # One naming that fits every row is the one meant, names before labels before ids.
-        used = {plain_name(record[end]) for _, record in records for end in ("source", "target")}
+        used = {spelt(record[end]) for _, record in records for end in ("source", "target")}
         fitting = [naming for naming in namings if used <= naming.keys()]
         if any(naming[name] != fitting[0][name] for naming in fitting[1:] for name in used):
             log.warning(
@@ -56,15 +61,14 @@ def read_requests(
 def _records(given: Any, names: set[str], encoding: str | None) -> Iterable[tuple[str, dict[str, Any]]]:
     if not isinstance(given, str | os.PathLike):
         rows = [(f"[{i}]", as_tuple(f"[{i}]", pair)) for i, pair in enumerate(as_tuple("", given))]
-    elif table := read_table(text := read_text(given, encoding), "requests", {"count": ["count"]}):
+    elif table := read_table(text := read_text(given, encoding), "requests", {"count": ["count"]}, names):
         if table[1]:
             log.warning("%scolumns not read: %s", label(given), shown(table[1]))
         return [(f"line {line}", record) for line, record in table[0]]
     else:  # no header is needed if the first row is two of the network's nodes
-        separator = max(SEPARATORS, key=text.lstrip().partition("\n")[0].count)
         limit("requests", len(text.split("\n")) // 2)
-        rows = [(f"line {line}", tuple(filter(None, cells))) for line, cells in rows_of(text, separator)]
-        if not rows or not all(cell in names for cell in rows[0][1]):
+        rows = [(f"line {line}", tuple(filter(None, cells))) for line, cells in rows_of(text, separator_of(text))]
+        if not rows or not all(cell in names or whole_name(cell) in names for cell in rows[0][1]):
             raise InputError(
                 f"no header names a source and a target, and {shown(text[:60])} does not start with two nodes"
             )

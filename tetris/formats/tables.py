@@ -1,10 +1,12 @@
-"""CSV as people and spreadsheets save it: any separator, a title above the header, decimal commas."""
+"""Tables as people and spreadsheets save them: any separator, a title above the header, decimal commas."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -12,12 +14,21 @@ from .._support.limits import limit
 from ..errors import InputError, shown
 from .files import unquoted
 
-SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"  # or else spaces
 ENDS = {
-    "source": ["source", "src", "from", "origin", "start", "u", "node1", "node_1", "node_a", "source_node"],
-    "target": ["target", "dst", "to", "destination", "dest", "end", "v", "node2", "node_2", "node_b", "target_node"],
+    "source": ["source", "src", "from", "origin", "u", "node1", "node_1", "node_a", "source_node"],
+    "target": ["target", "dst", "to", "destination", "dest", "v", "node2", "node_2", "node_b", "target_node"],
+}
+# These count only where a header has none of the above, and in this order. The last may as well be times.
+_OTHER_ENDS = {"source": ["initiator", "sender", "alice", "start"], "target": ["responder", "receiver", "bob", "end"]}
+UNITS = {  # in km
+    **dict.fromkeys(["km", "kilometres", "kilometers"], 1.0),
+    **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 0.001),
+    **dict.fromkeys(["mi", "mile", "miles"], 1.609344),
+    **dict.fromkeys(["ft", "feet"], 0.0003048),
 }
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a decimal, or a number of thousands
+Records = list[tuple[int, dict[str, Any]]]  # each with its line number
 
 
 def plain_key(name: object) -> str:
@@ -30,77 +41,136 @@ def plain_name(name: object) -> str:
     return unicodedata.normalize("NFC", str(name)).strip().strip("\u200b\ufeff")
 
 
+def whole_name(name: str) -> str:
+    """A name such as "2.0", which is how a spreadsheet may save 2, without its decimals."""
+    return whole[1] if (whole := re.fullmatch(r"(-?\d+)[.,]0+", name)) else name
+
+
+def with_unit(text: str) -> tuple[str, str | None]:
+    """A length such as "4200 m", as its number and its unit."""
+    digits = text.strip().lower().rstrip("abcdefghijklmnopqrstuvwxyz")
+    unit = text.strip().lower()[len(digits) :]
+    return (digits, unit) if unit in UNITS else (text, None)
+
+
+def separator_of(text: str) -> str:
+    """The separator of a table without a header, by its first row."""
+    first = next((line for line in io.StringIO(text) if line.strip() and not line.startswith("#")), "")
+    return max(SEPARATORS, key=first.count) if any(mark in first for mark in SEPARATORS) else " "
+
+
 def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not blank, each with its line number."""
+    if separator == " ":  # any run of spaces and tabs, except before a unit as in "length (m)"
+        text = re.sub(r" (?=\(\w+\)|\[\w+\])", "\xa0", text.replace("\t", " "))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
             if any(cells := [plain_name(cell) for cell in row]):
                 if any("\n" in cell and separator in cell for cell in cells):
                     raise InputError(f"line {reader.line_num}: a quotation mark above is never closed")
-                yield reader.line_num, cells
+                yield reader.line_num, cells[:-1] if separator == " " and not cells[-1] else cells
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}") from None
 
 
+@dataclass
+class Table:
+    """A header that names a source and a target, and the rows below it with their line numbers."""
+
+    separator: str
+    header: list[str]
+    rows: Iterator[tuple[int, list[str]]]
+
+    def read(self, kind: str, numeric: dict[str, list[str]], nodes: Collection[str] = ()) -> tuple[Records, list[str]]:
+        """The records, and the columns left unread. See `read_table`."""
+        ends = _ends_in(self.header)
+        spellings = {spelling: name for name, known in (numeric | ends).items() for spelling in known}
+        names = [spellings.get(plain_key(cell)) for cell in self.header]
+        for name in filter(None, names):
+            if names.count(name) > 1:
+                twins = [cell for cell, other in zip(self.header, names) if other == name]
+                raise InputError(f"the columns {shown(twins)} all mean {name}; keep one")
+        records: Records = []
+        unread = like_nodes = [n for n, cell in enumerate(self.header) if cell and not names[n]]
+        for line, cells in self._filled_rows():
+            record = {name: cell for name, cell in zip(names, cells) if name and cell}
+            for end in ENDS:
+                if end not in record:
+                    raise InputError(f"line {line}: {shown(cells)} has no {end}")
+            records.append((line, record))
+            limit(kind, len(records))
+            like_nodes = [n for n in like_nodes if n < len(cells) and cells[n] in nodes]
+        if records and like_nodes[1:] and (ends["source"] == ["start"] or ends["target"] == ["end"]):
+            others = shown([self.header[n] for n in like_nodes])
+            raise InputError(f"start and end may be times, since {others} hold nodes too; name the source and target")
+        _read_numbers(records, self.separator)
+        return records, [self.header[n] for n in unread]
+
+    def _filled_rows(self) -> Iterator[tuple[int, list[str]]]:
+        width, spaced = max(n for n, cell in enumerate(self.header) if cell) + 1, self.separator == " "
+        for line, cells in self.rows:
+            if cells == self.header or (cells[0].startswith("#") and (spaced or not any(cells[1:]))):
+                continue
+            if spaced and len(cells) != width:  # nothing would show which cell is missing
+                raise InputError(f"line {line}: {shown(cells)} is not {width} cells; quote a name that has a space")
+            if any(cells[width:]):
+                raise InputError(f"line {line}: {shown(cells)} has more cells than the header; is a comma unquoted?")
+            yield line, cells
+
+
+def find_table(text: str) -> Table | None:
+    """The table in a text, if a row near the top names a source and a target."""
+    limit("values in a file", max(map(text.count, SEPARATORS + "\n")))
+    for separator in SEPARATORS:
+        rows = rows_of(text, separator)
+        with suppress(StopIteration, InputError):
+            return Table(separator, next(cells for _, cells in islice(rows, 50) if _ends_in(cells)), rows)
+    limit("values in a file", text.count(" ") // 8)
+    # A title such as "Links from A to B" has the words of a header, but more besides.
+    with suppress(ValueError):
+        top = [(len(cells), line, cells) for line, cells in islice(rows_of(text, " "), 50) if _ends_in(cells)]
+        _, start, header = min(top)
+        return Table(" ", header[header[0] == "#" :], (row for row in rows_of(text, " ") if row[0] > start))
+    return None
+
+
 def read_table(
-    text: str, kind: str, numeric: dict[str, list[str]]
-) -> tuple[list[tuple[int, dict[str, Any]]], list[str]] | None:
+    text: str, kind: str, numeric: dict[str, list[str]], nodes: Collection[str] = ()
+) -> tuple[Records, list[str]] | None:
     """The records below a header with a source and a target, and the columns left unread; None without one.
 
     `numeric` lists the spellings of each column of numbers. `kind` names the limit on the number of rows.
+    `nodes` are the nodes' names, if they are known already.
     """
-    limit("values in a file", max(map(text.count, SEPARATORS + "\n")))
-    spellings = {spelling: name for name, known in (ENDS | numeric).items() for spelling in known}
-    for separator in SEPARATORS:
-        rows = rows_of(text, separator)
-        try:
-            header = next(cells for _, cells in islice(rows, 50) if _is_header(cells, spellings))
-            break
-        except (StopIteration, InputError):
-            continue
-    else:
-        return None
-    names = [spellings.get(plain_key(cell)) for cell in header]
-    for name in filter(None, names):
-        if names.count(name) > 1:
-            twins = [cell for cell, other in zip(header, names) if other == name]
-            raise InputError(f"the columns {shown(twins)} all mean {name}; keep one")
-    records: list[tuple[int, dict[str, Any]]] = []
-    width = max(n for n, cell in enumerate(header) if cell) + 1
-    for line, cells in rows:
-        if cells == header or (cells[0].startswith("#") and not any(cells[1:])):
-            continue
-        if any(cells[width:]):
-            raise InputError(f"line {line}: {shown(cells)} has more cells than the header; is a comma unquoted?")
-        record = {name: cell for name, cell in zip(names, cells) if name and cell}
-        for end in ENDS:
-            if end not in record:
-                raise InputError(f"line {line}: {shown(cells)} has no {end}")
-        records.append((line, record))
-        limit(kind, len(records))
-    _read_numbers(records, separator)
-    return records, [cell for cell, name in zip(header, names) if cell and not name]
+    table = find_table(text)
+    return table.read(kind, numeric, nodes) if table else None
 
 
-def _is_header(cells: list[str], spellings: dict[str, str]) -> bool:
-    return set(ENDS) <= {spellings.get(plain_key(cell[:50])) for cell in cells[:1000]}
+def _ends_in(cells: list[str]) -> dict[str, list[str]]:
+    """The spellings of source and target that count in this row; empty unless it has both."""
+    keys = {plain_key(cell[:50]) for cell in cells[:1000]}
+    found = {
+        end: [key for key in ENDS[end] if key in keys] or [key for key in _OTHER_ENDS[end] if key in keys][:1]
+        for end in ENDS
+    }
+    return found if all(found.values()) else {}
 
 
-def _read_numbers(records: list[tuple[int, dict[str, Any]]], separator: str) -> None:
-    """Turn number cells into numbers. The file's unambiguous values tell its decimal mark."""
+def _read_numbers(records: Records, separator: str) -> None:
+    """Turn number cells into numbers. A length keeps its unit. Unambiguous values tell the decimal mark."""
     cells = [
-        (line, record, name, re.sub(r"[\s'’]|km$", "", record[name]))
+        (line, record, name, *with_unit(re.sub(r"[\s'’]", "", record[name])))
         for line, record in records
         for name in record
         if name not in ENDS
     ]
     marks = {
         max(".,", key=text.rfind)
-        for *_, name, text in cells
+        for *_, name, text, _ in cells
         if re.search(r"[.,]\d", text) and not (name == "length_km" and _GROUPED.fullmatch(text))
     } or ({"."} if separator != ";" else set())
-    for line, record, name, text in cells:
+    for line, record, name, text, unit in cells:
         if name in ("length_km", "count") and _GROUPED.fullmatch(text):
             if marks != {text[-4]}:
                 hint = "write it without a thousands mark, or with another number of decimals"
@@ -109,6 +179,6 @@ def _read_numbers(records: list[tuple[int, dict[str, Any]]], separator: str) -> 
             text = text.replace(min(".,", key=text.find), "")
         percent = text.endswith("%") and name in ("fidelity", "prob")
         value = unquoted((text[:-1] + "e-2" if percent else text).replace(",", "."))
-        if isinstance(value, str):
+        if isinstance(value, str) or (unit and name != "length_km"):
             raise InputError(f"line {line}: {name}: expected a number, got {shown(record[name])}")
-        record[name] = value
+        record[name] = f"{value} {unit}" if unit else value

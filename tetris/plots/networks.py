@@ -32,7 +32,8 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
     else:
         ax.set_aspect(1)
     plans = () if schedule is None else schedule.accepted
-    if uses := Counter(frozenset(ends) for plan in plans for ends in pairwise(plan.path)):
+    paths = [[node for node in plan.path if node in graph] for plan in plans]  # added repeaters are not on the map
+    if uses := Counter(frozenset(ends) for path in paths for ends in pairwise(path)):
         most = max(uses.values())
         widths = [1 + 5 * count / most for count in uses.values()]
         ax.add_collection(LineCollection([[places[v] for v in ends] for ends in uses], colors=RED, linewidths=widths))
@@ -40,7 +41,7 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
         ax.legend(handles=marks, title="Plans on a link", frameon=False, fontsize=8)
     named: list[np.ndarray] = []
     extent = np.ptp(np.reshape(list(places.values()) or [0, 0], (-1, 2)), axis=0)
-    for node, _ in Counter(node for plan in plans for node in plan.path).most_common():
+    for node, _ in Counter(node for path in paths for node in path).most_common():
         if len(named) < names and all((abs(other - places[node]) > extent * (0.2, 0.05)).any() for other in named):
             named.append(np.array(places[node]))
             box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}

@@ -1,0 +1,94 @@
+"""Notes on input that is valid, but whose results are unlikely to mean what its author expects."""
+
+import math
+from itertools import pairwise
+
+from .. import physics
+from ..errors import shown
+from ..instance import Instance, Link, Path
+from ..schedule import Schedule
+from .setups import Setup
+
+HOPELESS = 1e-3  # a path that is less likely almost never succeeds
+
+
+def about_draw(setup: Setup, own: Instance | None) -> list[str]:
+    """Notes on a setup, and on the instance drawn from it if that is on the user's `own` network."""
+    loss = _about_loss(setup.loss_per_km) if setup.loss_db_per_km is None else []
+    return loss + (_about_paths(own, None) if own else [])
+
+
+def about_result(instance: Instance, schedule: Schedule | None) -> list[str]:
+    """Notes on an instance, and on its schedule if there is one."""
+    by_length = any(link.prob is None for link in instance.links)
+    return _about_loss(instance.loss_per_km) * by_length + _about_paths(instance, schedule)
+
+
+def _about_loss(loss_per_km: float) -> list[str]:
+    """Fibre has λ near 0.045/km. Its data sheet says 0.2 dB/km, and SeQUeNCe 0.0002 dB/m."""
+    if loss_per_km >= 0.1 or 0 < loss_per_km < 0.001:
+        unit, decibels = ("dB/km", loss_per_km) if loss_per_km >= 0.1 else ("dB/m", 1000 * loss_per_km)
+        return [
+            f"loss_per_km: {loss_per_km:g} is taken as the constant of Eq. 3, which makes it "
+            f"{loss_per_km * physics.DB_PER_LOSS:.2g} dB/km; if you meant {unit}, give --loss-db-per-km {decibels:g} "
+            "(loss_db_per_km in Python)"
+        ]
+    return []
+
+
+def _about_paths(instance: Instance, schedule: Schedule | None) -> list[str]:
+    """Notes on the paths of a schedule's plans; without any, on each request's likeliest path."""
+    if schedule and schedule.accepted:
+        kind, paths = "plans", [plan.path for plan in schedule.accepted]
+    else:
+        kind, paths = "requests", [max(r.paths, key=instance.path_prob) for r in instance.requests if r.paths]
+    return _hopeless(instance, paths, kind) + _too_slow(instance, paths)
+
+
+def _hopeless(instance: Instance, paths: list[Path], kind: str) -> list[str]:
+    doomed = [path for path in paths if instance.path_prob(path) < HOPELESS]
+    if 2 * len(doomed) <= len(paths):
+        return []
+
+    def prob(link: Link) -> float:
+        return instance.link_prob(link.source, link.target)
+
+    def through_links(path: Path) -> bool:
+        """Whether its links cost it more than its swaps."""
+        swaps = math.prod(instance.nodes[instance.index[v]].swap_prob for v in path[1:-1])
+        return math.prod(map(prob, _links(instance, [path]))) <= swaps
+
+    start = f"{len(doomed)} of {len(paths)} {kind} will almost never succeed: their probability is below {HOPELESS:g}"
+    retrying = "a policy that tries again (simulate --policy adaptive)"
+    if 2 * sum(map(through_links, doomed)) < len(doomed):
+        most = max(map(len, doomed)) - 2
+        return [f"{start}. Their swaps, up to {most} on a path, are most to blame. It helps to use {retrying}"]
+    worst, *others = sorted(_links(instance, doomed), key=prob)
+    weakest = [worst, *(link for link in others[:2] if prob(link) < 0.1)]
+    blamed = ", ".join(f"{_named(link)} at {prob(link):.2g}" for link in weakest)
+    return [
+        f"{start}. The links most to blame: {blamed}. It helps to add repeaters (generate --max-link-km), to make "
+        f"more attempts in a slot (generate --attempts), or to use {retrying}"
+    ]
+
+
+def _too_slow(instance: Instance, paths: list[Path]) -> list[str]:
+    reach_km = instance.slot_ms * physics.LIGHT_KM_PER_MS
+    far = [link for link in _links(instance, paths) if (link.length_km or 0) > reach_km]
+    if not far:
+        return []
+    longest = max(far, key=lambda link: link.length_km or 0)
+    return [
+        f"the slot of {instance.slot_ms:g} ms is shorter than the time of flight on {len(far)} of the links in use, "
+        f"which the model ignores: light takes {(longest.length_km or 0) / physics.LIGHT_KM_PER_MS:.3g} ms on "
+        f"{_named(longest)}"
+    ]
+
+
+def _links(instance: Instance, paths: list[Path]) -> list[Link]:
+    return list(dict.fromkeys(instance.link(u, v) for path in dict.fromkeys(paths) for u, v in pairwise(path)))
+
+
+def _named(link: Link) -> str:
+    length = "" if link.length_km is None else f" ({link.length_km:.0f} km)"
+    return f"{shown(link.source)} - {shown(link.target)}{length}"

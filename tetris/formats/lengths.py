@@ -1,0 +1,142 @@
+"""A link's length: which attribute states it and in what unit, or else how far apart its ends are."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import networkx as nx
+
+from ..errors import InputError, number, one_of, shown
+from .files import unquoted
+from .tables import UNITS, plain_key, with_unit
+
+EARTH_KM = 6371.0088  # the mean radius
+USUAL = ["length_km", "length", "dist", "distance", "dist_km", "distance_km", "km"]
+LONG_KM = 200  # a network whose typical link is longer may well be in metres
+_MEASURES = {"length", "len", "dist", "distance"}
+_FILLERS = {"fibre", "fiber", "link", "edge", "cable", "span", "in"}
+
+
+def unit_in(name: object) -> str | None:
+    """The unit that ends a name such as "Length (m)"."""
+    last = plain_key(name).rpartition("_")[2]
+    return last if last in UNITS else None
+
+
+class Lengths:
+    """Reads links' lengths in km. The user may name the `column` and its `unit`; else the attribute's name tells."""
+
+    def __init__(self, column: object = None, unit: str | None = None) -> None:
+        self.column, self.unit = column, None if unit is None else one_of("length_unit", unit, UNITS)
+        self.read: dict[tuple[Any, str | None], list[float]] = {}  # by attribute and stated unit
+
+    def among(self, names: Iterable[Any]) -> list[Any]:
+        """The names that mean a length: the usual ones in their order, or else any with a unit."""
+        keys = {name: plain_key(name) for name in names}
+        if self.column is not None:
+            return [name for name, key in keys.items() if key == plain_key(self.column)]
+        usual = [name for spelling in USUAL for name, key in keys.items() if key == spelling]
+        return usual or [name for name, key in keys.items() if _is_length_with_unit(key)]
+
+    def of(self, link: dict[Any, Any]) -> float | None:
+        """The length that a link states, given its attributes that are not blank."""
+        for name in self.among(link):
+            value, unit = with_unit(link[name]) if isinstance(link[name], str) else (link[name], None)
+            unit = unit or self.unit or unit_in(name)
+            km = number(str(name), unquoted(value))
+            if UNITS[unit or "km"] != 1:
+                km = round(km * UNITS[unit or "km"], 9)
+            self.read.setdefault((name, unit), []).append(km)
+            return km
+        return None
+
+    def notes(self, graph: nx.Graph) -> list[str]:
+        """What was converted, and what may be in another unit than it was taken for."""
+        notes = []
+        for (name, unit), values in self.read.items():
+            typical = statistics.median(values)
+            if unit and UNITS[unit] != 1:
+                notes.append(f"lengths converted from {shown(name)}, in {unit}: {len(values)}")
+            elif max(values) > math.pi * EARTH_KM or (unit is None and _look_like_metres(graph, typical)):
+                notes.append(
+                    f"{shown(name)} is read as km, but a typical {typical:g} looks like metres: if so, give "
+                    "--length-unit m (length_unit in Python)"
+                )
+        if self.unit and not self.read:
+            notes.append("length_unit: no effect, since no link states a length")
+        return notes
+
+
+def _is_length_with_unit(key: str) -> bool:
+    """True of ``fibre_length_m`` and ``miles``, but not of ``attenuation_length_km`` or a lone ``m``."""
+    *words, last = key.split("_")
+    return last in UNITS and set(words) <= _MEASURES | _FILLERS and len(key) > 1
+
+
+def _look_like_metres(graph: nx.Graph, typical: float) -> bool:
+    """Coordinates tell, if there are any."""
+    apart = [found[0] for found in _distances(graph).values() if found and found[0]]
+    return typical > (100 * statistics.median(apart) if apart else LONG_KM)
+
+
+def complete_lengths(graph: nx.Graph, default: float | None, needed: bool, unread: list[str]) -> list[str]:
+    """Give a length to the links that state none, and return notes. `unread` are the links' other attributes."""
+    sources: Counter[str] = Counter()
+    unknown, perfect = [], []
+    for (u, v), measured in _distances(graph).items():
+        link = graph[u][v]
+        if "length_km" not in link and measured:
+            link["length_km"] = round(measured[0], 6)
+            sources[f"lengths from {measured[1]}"] += 1
+        if "prob" in link:
+            continue
+        if link.get("length_km") == 0:
+            perfect.append((u, v))
+        elif "length_km" not in link and default is not None:
+            link["length_km"] = default
+            sources[f"lengths set to the default of {default:g} km"] += 1
+        elif "length_km" not in link and needed:
+            unknown.append((u, v))
+    if unknown:
+        hint = f"not read: {listed(unread)}. If one is the length, give it as --length-column (length_column); else "
+        raise InputError(
+            f"link {_first(unknown)} has no length_km, and an end without lat and lon or x_km and y_km; "
+            f"{hint * bool(unread)}set a length for such links with --default-length-km (default_length_km in Python)"
+        )
+    notes = [f"{note}: {count}" for note, count in sources.items()]
+    return [*notes, f"links of 0 km, which by Eq. 3 never fail: {_first(perfect)}"] if perfect else notes
+
+
+def listed(names: Iterable[str]) -> str:
+    """Attributes' names, as a message lists them."""
+    return ", ".join(map(shown, sorted(names)[:20]))
+
+
+def _first(links: list[tuple[Any, Any]]) -> str:
+    (u, v), more = links[0], len(links) - 1
+    return f"{shown(u)} - {shown(v)}" + f" (and {more} more)" * bool(more)
+
+
+def _distances(graph: nx.Graph) -> dict[tuple[Any, Any], tuple[float, str] | None]:
+    places = [pos for _, pos in graph.nodes(data="pos") if pos]
+    in_degrees = all(abs(east) <= 180 and abs(north) <= 90 for east, north in places)
+    return {(u, v): _distance(graph.nodes[u], graph.nodes[v], in_degrees) for u, v in graph.edges}
+
+
+def _distance(one: dict[str, Any], other: dict[str, Any], pos_in_degrees: bool) -> tuple[float, str] | None:
+    """The distance between two nodes in km, and what it came from."""
+    for keys in [("x_km", "y_km"), ("lon", "lat")]:
+        ends = [[node.get(key) for key in keys] for node in (one, other)]
+        if None not in ends[0] + ends[1]:
+            return (math.dist(*ends) if keys[0] == "x_km" else _great_circle(*ends)), "coordinates"  # type: ignore
+    if pos_in_degrees and one["pos"] and other["pos"]:
+        return _great_circle(one["pos"], other["pos"]), "pos, read as longitude and latitude"
+    return None
+
+
+def _great_circle(one: Any, other: Any) -> float:
+    lon1, lat1, lon2, lat2 = map(math.radians, [*one, *other])
+    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * math.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_KM * math.asin(min(1, math.sqrt(chord)))

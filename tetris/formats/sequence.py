@@ -1,0 +1,54 @@
+"""SeQUeNCe's topology files: routers joined by connections, or by channels that meet at a Bell-state measurement."""
+
+from typing import Any
+
+from ..errors import InputError, number, shown, within
+from ..instance import as_tuple
+from .files import unquoted
+from .markup import Edges, Nodes
+
+_HELPERS = ("BSMNode", "Controller")  # nodes that hold no qubits
+
+
+def read_topology(document: dict[str, Any]) -> tuple[Nodes, Edges]:
+    """The routers and their links. A distance there is in metres, and an attenuation in dB/m."""
+    kinds = {node["name"]: node.get("type") for node in _entries(document, "nodes", "name")}
+    nodes = [(node["name"], _router(node)) for node in document["nodes"] if node.get("type") not in _HELPERS]
+    edges = [(c["node1"], c["node2"], _fibre([c])) for c in _entries(document, "qconnections", "node1", "node2")]
+    meeting: dict[str, list[dict[str, Any]]] = {}
+    for channel in _entries(document, "qchannels", "source", "destination"):
+        if kinds.get(channel["destination"]) == "BSMNode":
+            meeting.setdefault(channel["destination"], []).append(channel)
+        else:
+            edges.append((channel["source"], channel["destination"], _fibre([channel])))
+    for name, halves in meeting.items():
+        if len(halves) != 2:
+            raise InputError(f"qchannels: {len(halves)} meet at {shown(name)}, and a link needs two")
+        edges.append((halves[0]["source"], halves[1]["source"], _fibre(halves)))
+    return nodes, edges
+
+
+def _entries(document: dict[str, Any], part: str, *names: str) -> tuple[dict[str, Any], ...]:
+    items = as_tuple(part, document.get(part, None if part == "nodes" else ()))
+    for i, item in enumerate(items):
+        for name in names:
+            if not isinstance(item, dict) or not isinstance(item.get(name), str | int):
+                raise InputError(f"{part}[{i}].{name}: missing from {shown(item)}")
+    return items
+
+
+def _router(node: dict[str, Any]) -> dict[str, Any]:
+    others = {key: value for key, value in node.items() if key not in ("name", "type", "seed", "memo_size")}
+    return others | {"memory": node.get("memo_size")}
+
+
+def _fibre(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    """One link from the fibres that it is made of."""
+    metres, decibels = 0.0, 0.0
+    for part in parts:
+        with within(f"{shown(part)}: "):
+            length = number("distance", unquoted(part.get("distance")))
+            metres += length
+            decibels += length * number("attenuation", unquoted(part.get("attenuation", 0)))
+    stated = metres and all("attenuation" in part for part in parts)
+    return {"distance (m)": metres, "loss_db_per_km": 1000 * decibels / metres if stated else None}
