@@ -71,3 +71,5 @@ def test_what_repeaters_must_not_touch():
     assert [node.id for node in split.nodes] == ["a", "b", "a~b 1", "a~b 1'"] and split.link_prob("b", "a~b 1") == 0.5
     with pytest.raises(tetris.InputError, match="nodes: .* above the limit"):
         tetris.generate(network=graph, max_link_km=1e-300)
+    with pytest.raises(tetris.InputError, match="with repeaters every 1 km, .*hops in a path: 490 is above"):
+        tetris.generate(**ACROSS, max_link_km=1)

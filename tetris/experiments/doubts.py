@@ -62,13 +62,16 @@ def _hopeless(instance: Instance, paths: list[Path], kind: str) -> list[str]:
     retrying = "a policy that tries again (simulate --policy adaptive)"
     if 2 * sum(map(through_links, doomed)) < len(doomed):
         most = max(map(len, doomed)) - 2
-        return [f"{start}. Their swaps, up to {most} on a path, are most to blame. It helps to use {retrying}"]
+        return [
+            f"{start}. Their swaps, up to {most} on a path, are most to blame. It helps to use {retrying}, "
+            f"or fewer repeaters"
+        ]
     worst, *others = sorted(_links(instance, doomed), key=prob)
     weakest = [worst, *(link for link in others[:2] if prob(link) < 0.1)]
     blamed = ", ".join(f"{_named(link)} at {prob(link):.2g}" for link in weakest)
     return [
-        f"{start}. The links most to blame: {blamed}. It helps to add repeaters (generate --max-link-km), to make "
-        f"more attempts in a slot (generate --attempts), or to use {retrying}"
+        f"{start}. The links most to blame: {blamed}. It helps to make more attempts in a slot (generate "
+        f"--attempts), to use {retrying}, or to add repeaters (generate --max-link-km), though each costs fidelity"
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import physics
 from .._support.limits import limit_size
-from ..errors import InputError, integer, shown
+from ..errors import InputError, integer, shown, within
 from ..formats.files import File
 from ..formats.networks import log, read_network
 from ..formats.requests import read_requests
@@ -129,7 +129,8 @@ def draw(chosen: Setup, seed: int, trial: int, graph: nx.Graph | None, routing: 
         chosen.entangle_ms,
         chosen.loss_per_km,
     )
-    return instance if routing is None else route(instance, routing)
+    with within("" if chosen.max_link_km is None else f"with repeaters every {chosen.max_link_km:g} km, "):
+        return instance if routing is None else route(instance, routing)
 
 
 def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:

@@ -78,6 +78,12 @@ def place_of(package: str) -> Path | None:
     return next(map(Path, filter(None, places)), None)
 
 
+def _is_installed(package: str, place: Path) -> bool:
+    """Whether it lies where packages are installed, or beside the record that pip leaves elsewhere."""
+    usual = {"site-packages", "dist-packages"} & set(place.parts)
+    return bool(usual) or any(any(folder.glob(f"{package}-*.dist-info")) for folder in place.parents[:2])
+
+
 def _packed(function: Any, home: str) -> tuple[bytes, "_Packer"]:
     """The function, followed by each module that goes whole."""
     with io.BytesIO() as stream, ExitStack() as undo:
@@ -109,7 +115,7 @@ class _Packer(cloudpickle.Pickler):
         place = place_of(package)
         if package in sys.stdlib_module_names:
             return place is not None and not place.is_relative_to(sys.base_prefix)
-        return package == self.home or not (place and {"site-packages", "dist-packages"} & set(place.parts))
+        return package == self.home or not (place and _is_installed(package, place))
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, ModuleType):
