@@ -11,6 +11,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("no_skips"):
+        report.outcome, report.longrepr = "failed", f"this test may not be skipped: {report.longrepr}"
+    return report
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
         if hasattr(item, "compare_outputs") or isinstance(item, pytest.DoctestItem):

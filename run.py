@@ -4,57 +4,78 @@ python3 run.py book [--stored]               execute the notebooks (or keep thei
 python3 run.py test [--quick] [pytest's]     run the tests and check the notebooks' outputs
 python3 run.py figure NAME [key=value ...]   execute one notebook with other parameters, into out/
 python3 run.py bench [FOLDER] [--help]       time the algorithms
+python3 run.py replay [--test] [--help]      renew the book's replays in SeQUeNCe, or test them; needs Python 3.12
 python3 run.py lint                          ruff on everything, mypy on the source
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+FOR_SEQUENCE = ("3.14", "3.13", "3.12")  # the Pythons that SeQUeNCe supports
 
 
-def set_up() -> None:
-    """Install the pins and the project, unless that was done for these very files in this very place."""
-    wanted = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
-    stamp, digest = VENV / "installed", hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
-        return
-    print("Setting up .venv, which takes a minute or two", file=sys.stderr)
-    venv.create(VENV, with_pip=True, clear=VENV.exists() and not PYTHON.exists(), symlinks=os.name != "nt")
-    for what in (["-r", "requirements.txt"], ["-e", "."]):
-        install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", *what]
-        if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
-            sys.exit("run.py: set-up failed; pip says why above")
+def set_up(suffix: str = "") -> Path:
+    """Install the pins and the project, unless that was done for these very files in this very place. Its Python."""
+    folder, pins = ROOT / f".venv{suffix}", f"requirements{suffix}.txt"
+    program = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    wanted = b"".join((ROOT / name).read_bytes() for name in (pins, "pyproject.toml"))
+    stamp, digest = folder / "installed", hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
+    if program.exists() and stamp.exists() and stamp.read_text() == digest:
+        return program
+    print(f"Setting up {folder.name}, which takes a minute or two", file=sys.stderr)
+    base = python_for_sequence() if suffix else [sys.executable]
+    install = [str(program), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
+    install += ["--no-compile"] * bool(suffix)  # little of what SeQUeNCe brings is ever imported
+    create = [] if program.exists() else [[*base, "-m", "venv", "--clear", str(folder)]]
+    for command in [*create, [*install, "-r", pins], [*install, "-e", "."]]:
+        if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+            sys.exit("run.py: set-up failed; the lines above say why")
     stamp.write_text(digest)
+    return program
 
 
-def python(*arguments: str, cwd: Path | None = ROOT) -> int:
-    """Run the environment's Python. All jobs share one cache of results."""
+def python_for_sequence() -> list[str]:
+    """The command of a Python that SeQUeNCe supports: this one, or one from the path, Windows' launcher or pyenv."""
+    if "{}.{}".format(*sys.version_info) in FOR_SEQUENCE:
+        return [sys.executable]
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    for version in FOR_SEQUENCE:
+        installed = [[str(file)] for file in pyenv.glob(f"versions/{version}.*/bin/python")]
+        for command in [[f"python{version}"], ["py", f"-{version}"], *installed]:
+            if shutil.which(command[0]) and not subprocess.run([*command, "-V"], capture_output=True).returncode:
+                return command
+    sys.exit("run.py: SeQUeNCe needs Python 3.12, 3.13 or 3.14; install one, and run this file with it")
+
+
+def python(program: Path, *arguments: str, cwd: Path | None = ROOT) -> int:
+    """Run an environment's Python. All jobs share one cache of results."""
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     environment = {"TETRIS_CACHE": str(ROOT / ".tetris-cache"), **os.environ, "PYTHONPATH": path}
-    return subprocess.call([PYTHON, *arguments], cwd=cwd, env=environment)
+    return subprocess.call([program, *arguments], cwd=cwd, env=environment)
 
 
 def main(job: str = "", *rest: str) -> int:
     """Run a job, and return its exit status."""
-    if job not in ("book", "test", "figure", "bench", "lint"):
+    if job not in ("book", "test", "figure", "bench", "replay", "lint"):
         print(__doc__, file=sys.stdout if job in ("-h", "--help") else sys.stderr)
         return 0 if job in ("-h", "--help") else 2
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("run.py: Python 3.11 or later is needed")
-    set_up()
+    program = set_up("-sequence" if job == "replay" else "")
+    words = [word for word in rest if word not in ("--quick", "--test")]
     if job == "test":
-        quick = ["-m", "not slow"] if "--quick" in rest else []
-        return python("-m", "pytest", *quick, *(word for word in rest if word != "--quick"))
+        return python(program, "-m", "pytest", *["-m", "not slow"] * ("--quick" in rest), *words)
+    if job == "replay" and "--test" in rest:
+        only = ["-o", "addopts=--import-mode=importlib", "--no-skips", "tests/simulation/test_replay.py"]
+        return python(program, "-m", "pytest", *only, *words)
     if job == "lint":
-        return max(python("-m", *tool.split()) for tool in ("ruff check .", "ruff format --check .", "mypy"))
-    return python("-P", "-m", f"tools.{job}", *rest, cwd=None)
+        return max(python(program, "-m", *tool.split()) for tool in ("ruff check .", "ruff format --check .", "mypy"))
+    return python(program, "-P", "-m", f"tools.{job}", *rest, cwd=None)
 
 
 if __name__ == "__main__":

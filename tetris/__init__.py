@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .experiments.sweeps import sweep
     from .formats.networks import read_network
     from .simulation import policy_bound, simulate
+    from .simulation.replay import replay
     from .solver import solve, unserved, upper_bounds
 
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
@@ -38,6 +39,7 @@ _LATER = {
     ".experiments.sweeps": ["sweep"],
     ".formats.networks": ["read_network"],
     ".simulation": ["policy_bound", "simulate"],
+    ".simulation.replay": ["replay"],
     ".solver": ["solve", "unserved", "upper_bounds"],
 }
 
@@ -45,8 +47,8 @@ __all__ = [
     "Decoherence", "InputError", "Instance", "Link", "Node", "Numerology", "Plan", "Request", "Schedule",
     "ScheduleError", "SolverError", "TrialError", "best_fidelity", "chain", "check", "fidelity",
     "from_independent_set", "generate", "least_cost", "load_instance", "load_schedule", "make_schedule",
-    "policy_bound", "read_network", "remaining_memory", "route", "save", "simulate", "solve", "sweep",
-    "unserved", "upper_bounds", "worst_fidelity",
+    "policy_bound", "read_network", "remaining_memory", "replay", "route", "save", "simulate", "solve",
+    "sweep", "unserved", "upper_bounds", "worst_fidelity",
 ]  # fmt: skip
 
 sys.meta_path.append(moved.OldPaths())

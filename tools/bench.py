@@ -158,7 +158,8 @@ def _child(code: str, *arguments: str, **environment: str) -> str:
     return subprocess.check_output(words, env=os.environ | environment, text=True)
 
 
-def _machine() -> str:
+def machine() -> str:
+    """The processor and the Python on which times are taken."""
     info = Path("/proc/cpuinfo")
     names = [line for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
     cpu = names[0].partition(": ")[2] if names else platform.processor()
@@ -175,7 +176,7 @@ def main() -> None:
     parser.add_argument("--save", action="store_true", help="keep the results for the book's performance page")
     given, stored = parser.parse_args(), ROOT / "notebooks" / "benchmark.json"
     results = json.loads(stored.read_text()) if given.save and stored.exists() else {}
-    results["machine"] = _machine()
+    results["machine"] = machine()
     print(results["machine"])
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

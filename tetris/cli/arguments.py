@@ -99,6 +99,12 @@ def parser() -> argparse.ArgumentParser:
     number(simulate, "seed", "random seed (0)", metavar="N")
     simulate.add_argument("--swaps", metavar="RULE", help="swap-asap's rule: single (default), run or instant")
     number(simulate, "cutoff", "age in slots at which swap-asap drops a pair (none)", metavar="N")
-    for sub in (solve, compare, simulate):
+
+    replay = command("replay", "carry out a schedule in SeQUeNCe, which must be installed")
+    replay.add_argument("--schedule", metavar="FILE", help="the schedule (FLTO's)")
+    replay.add_argument("--timing", metavar="model|attempts|flight", help="what takes time (model: as in the paper)")
+    number(replay, "runs", "how many runs (100)", metavar="N")
+    number(replay, "seed", "random seed (0)", metavar="N")
+    for sub in (solve, compare, simulate, replay):
         sub.add_argument("--json", action="store_true", dest="as_json", help="print JSON and nothing else")
     return top

@@ -5,7 +5,7 @@ import logging
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tetris
 
@@ -14,6 +14,9 @@ from ..experiments import doubts
 from ..formats.documents import to_dict, to_json
 from ..formats.files import label
 from ..routing import complete
+
+if TYPE_CHECKING:
+    from ..simulation import Outcome
 
 SHOWN = 12  # plans that `solve` lists; `--json` has all
 
@@ -132,21 +135,30 @@ def simulate(
     most = tetris.policy_bound(_with_paths_of(given, instance)) if bound else None
     if as_json:
         return json.dumps(asdict(outcome) | ({} if most is None else {"policy_bound": most}))
-    rows = [
-        (name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}")
-        for name, mean, error in [
-            ("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
-            ("delivered", outcome.delivered, outcome.delivered_error),
-        ]
-    ]
-    table = _table([f"{outcome.policy}, {outcome.runs} runs", "mean", "standard error"], rows)
+    table = _means(outcome.policy, outcome)
     if most is None:
         return table
     share = f"; this is {outcome.fidelity_sum / most:.1%} of it" if most else ""
     return f"{table}\n\nno policy's mean fidelity sum exceeds {most:.6g}{share}"
 
 
-COMMANDS: dict[str, Any] = {command.__name__: command for command in (solve, compare, check, generate, simulate)}
+def replay(
+    file: str,
+    encoding: str | None = None,
+    schedule: str | None = None,
+    timing: str = "model",
+    as_json: bool = False,
+    **options: Any,
+) -> str:
+    """A schedule's mean outcome in SeQUeNCe."""
+    given = None if schedule is None else tetris.load_schedule(schedule, encoding)
+    instance = _routed(file, encoding, None)
+    outcome = tetris.replay(instance, given, timing, **options)
+    _note_doubts(instance, given)
+    return json.dumps(asdict(outcome)) if as_json else _means(f"SeQUeNCe, {timing} timing", outcome)
+
+
+COMMANDS: dict[str, Any] = {each.__name__: each for each in (solve, compare, check, generate, simulate, replay)}
 
 
 def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
@@ -178,6 +190,17 @@ def _announce_compiling() -> None:
     from ..kernels.compiled import before_compiling
 
     before_compiling(lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr))
+
+
+def _means(title: str, outcome: "Outcome") -> str:
+    rows = [
+        (name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}")
+        for name, mean, error in [
+            ("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
+            ("delivered", outcome.delivered, outcome.delivered_error),
+        ]
+    ]
+    return _table([f"{title}, {outcome.runs} runs", "mean", "standard error"], rows)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms import flto
+from ..errors import InputError, shown
 from ..instance import Instance, Request
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths, fidelities, tabulate
@@ -32,10 +33,18 @@ class Timetable(NamedTuple):
     size: np.ndarray
 
 
+def checked(instance: Instance, schedule: Schedule) -> Schedule:
+    """A schedule's slots and paths, scored afresh on this instance, where they must be feasible."""
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"schedule: expected a Schedule, as from solve or load_schedule, got {shown(schedule)}")
+    plans = [score(instance, given.request, given) for given in schedule.accepted]
+    check(instance, scored := replace(total(schedule.algorithm, plans), routing=schedule.routing))
+    return scored
+
+
 def prepare(instance: Instance, schedule: Schedule) -> Policy:
     """The policy that follows a feasible schedule. Only its slots and paths are read."""
-    plans = [score(instance, given.request, given) for given in schedule.accepted]
-    check(instance, replace(total(schedule.algorithm, plans), routing=schedule.routing))
+    plans = list(checked(instance, schedule).accepted)
     planned = replace(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
     paths = tabulate(planned)
     path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]  # of each plan

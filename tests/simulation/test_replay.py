@@ -1,0 +1,181 @@
+"""Replays against the real SeQUeNCe. `run.py replay --test` runs these where it is installed, and allows no skip."""
+
+import importlib.metadata
+import json
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tetris
+from tests.support import DATA, ROOT, SCHEDULERS
+from tetris.cli import main
+from tetris.companion import replays
+from tetris.companion.waits import as_timed
+from tetris.simulation import Outcome
+from tetris.simulation.replay import TIMINGS, deliveries, missing
+
+needs_sequence = pytest.mark.skipif(missing() is not None, reason=f"{missing()}; or run.py replay --test")
+STEADY = tetris.Decoherence(kappa=1)
+
+
+def reference(name):
+    return replace(tetris.load_instance(DATA / "reference" / "instances" / f"{name}.json"), decoherence=STEADY)
+
+
+def line(lengths, prob=None, swap_prob=1, **more):
+    nodes = [tetris.Node(k, 2, swap_prob) for k in range(len(lengths) + 1)]
+    links = [tetris.Link(k, k + 1, 0.97, prob, km) for k, km in enumerate(lengths)]
+    return tetris.Instance(nodes, links, [tetris.Request(0, len(lengths))], **{"decoherence": STEADY} | more)
+
+
+def agrees(outcome, schedule):
+    return (outcome.fidelity_sum, outcome.delivered) == (
+        approx(schedule.expected_fidelity_sum, abs=4 * outcome.fidelity_sum_error),
+        approx(schedule.expected_accepted, abs=4 * outcome.delivered_error),
+    )
+
+
+@needs_sequence
+@pytest.mark.parametrize("name", ["light-00", "default-00", "heavy-00", "short-01", "long-02"])
+def test_without_losses_every_plan_has_our_fidelity(name):
+    instance = reference(name)
+    for algorithm in SCHEDULERS:
+        schedule = tetris.solve(instance, algorithm)
+        (found,) = deliveries(replays.without_losses(instance), schedule, "model", 1, 0)[1]
+        assert len(found) > 0 and found == approx([plan.fidelity for plan in schedule.accepted], abs=1e-6, rel=0)
+
+
+@needs_sequence
+def test_a_swap_that_is_moved_shows():
+    instance = line([10] * 3, prob=1)
+    schedule = tetris.make_schedule(instance, {0: tetris.Numerology((0, 1, 2, 3), (1, 1, 3), (2, 4), 5)})
+    (plan,) = schedule.accepted
+    moved = replace(schedule, accepted=(replace(plan, swap=(3, 4)),))
+    assert tetris.replay(instance, schedule, runs=1).fidelity_sum == approx(plan.fidelity, abs=1e-6)
+    assert tetris.replay(instance, moved, runs=1).fidelity_sum < plan.fidelity - 0.01
+
+
+@needs_sequence
+@pytest.mark.parametrize(
+    "make, runs",
+    [
+        (lambda: reference("light-01"), 150),
+        (lambda: tetris.generate(kappa=1), 50),
+        (lambda: line([50, 30], swap_prob=0.7), 1000),  # Eq. 3 comes from the fibre
+        (lambda: line([5, None], prob=0.6), 1000),  # a stated probability wins over it
+    ],
+)
+def test_with_losses_the_means_agree(make, runs):
+    schedule = tetris.solve(instance := make())
+    assert agrees(tetris.replay(instance, schedule, runs=runs), schedule)
+
+
+@needs_sequence
+@pytest.mark.parametrize("timing", ["attempts", "flight"])
+def test_the_other_timings_agree_with_their_closed_form(timing):
+    instance = line([45], fidelity_threshold=0)
+    schedule, fidelities = deliveries(instance, None, timing, 1500, 0)
+    (link,) = as_timed(instance, timing == "flight").links
+    arrived = fidelities[fidelities > 0]
+    assert len(arrived) / 1500 == approx(link.prob, abs=4 * 0.5 / 1500**0.5)
+    assert arrived.mean() == approx(link.fidelity, abs=4 * arrived.std() / len(arrived) ** 0.5)
+    assert link.fidelity < schedule.accepted[0].fidelity - 0.01
+    assert len(np.unique(arrived.round(6))) == {"attempts": 8, "flight": 2}[timing]  # 3 × 45 km take 0.675 ms
+
+
+@needs_sequence
+def test_flight_over_no_distance_is_the_attempts_timing():
+    instance = line([0, 0, 0], prob=0.7, swap_prob=0.9)
+    assert tetris.replay(instance, timing="flight", runs=30) == tetris.replay(instance, timing="attempts", runs=30)
+
+
+@needs_sequence
+def test_a_pair_is_not_delivered_before_its_ends_have_heard():
+    """Linear's last swap is 480 km, or 2.4 ms, from the source. A slot has 2 ms."""
+    instance = line([120] * 5, prob=1, fidelity_threshold=0)
+    plan = tetris.Numerology(tuple(range(6)), (1,) * 5, (2, 3, 4, 5), 6)
+    hasty, patient = (tetris.make_schedule(instance, {0: replace(plan, deliver=slot)}) for slot in (6, 7))
+    assert [tetris.replay(instance, each, "flight", 2).delivered for each in (hasty, patient)] == [0, 1]
+
+
+@needs_sequence
+@pytest.mark.parametrize("seed", range(20))
+def test_no_timing_does_better_than_the_model(seed):
+    """On lines so long that messages overtake swaps, and with plans that dawdle."""
+    rng = np.random.default_rng(seed)
+    lengths = rng.choice([0, 20, 130], rng.integers(1, 8), p=[0.1, 0.2, 0.7]).tolist()
+    instance = line(lengths, prob=0.999999, swap_prob=0.95, slots=9, fidelity_threshold=0, entangle_ms=0.9)
+    path = tuple(range(len(lengths) + 1))
+    plan = tetris.worst_fidelity(instance, path) if seed % 2 else tetris.solve(instance).accepted[0]
+    schedule = tetris.make_schedule(instance, {0: plan})
+    for timing in TIMINGS:
+        found = deliveries(instance, schedule, timing, 8, seed)[1]
+        assert found.max() <= schedule.accepted[0].fidelity + 1e-6 and (found.any() or timing == "flight")
+
+
+@needs_sequence
+def test_the_seed_decides_and_the_callers_simulation_is_left_alone():
+    from sequence.kernel.quantum_manager import QuantumManager
+
+    before = QuantumManager.get_active_formalism()
+    one, same, other = (tetris.replay(line([40, 40]), timing="attempts", runs=20, seed=seed) for seed in (1, 1, 2))
+    assert one == same != other and QuantumManager.get_active_formalism() == before != "bell_diagonal"
+
+
+@needs_sequence
+def test_the_command(tmp_path, capfd):
+    instance = line([10, 10], prob=1, fidelity_threshold=0.85)
+    tetris.save(instance, file := tmp_path / "instance.json")
+    tetris.save(tetris.solve(instance), plan := tmp_path / "schedule.json")
+    assert main(["replay", str(file), "--schedule", str(plan), "--timing", "attempts", "--runs", "3", "--json"]) == 0
+    out, err = capfd.readouterr()
+    assert list(json.loads(out)) == [field.name for field in fields(Outcome)] and json.loads(out)["delivered"] == 1
+    assert "3 of the 3 pairs delivered were below the threshold" in err
+    assert main(["replay", str(file), "--runs", "1"]) == 0 and "SeQUeNCe, model timing" in capfd.readouterr().out
+    assert tetris.replay(replace(instance, requests=[]), runs=2) == Outcome("plan", 2, 0, 0, 0, 0, None)
+
+
+@needs_sequence
+def test_the_books_data_is_what_a_replay_gives():
+    stored = json.loads((ROOT / "notebooks" / "replays.json").read_text())
+    row = dict(zip(stored["columns"], next(row for row in stored["rows"] if row[:3] == [1, "flight", "asap"])))
+    instance = replays.instance_of(1)
+    again = replays.replayed(instance, tetris.solve(instance, "asap"), "flight", stored["runs"], 1)
+    del again["seconds"]
+    assert again == approx({name: row[name] for name in again}, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "instance, timing, message",
+    [
+        (
+            line([1], decoherence=tetris.Decoherence()),
+            "model",
+            "kappa is 2, .*constant rate: set decoherence.kappa to 1",
+        ),
+        (line([1], decoherence=tetris.Decoherence(0.3, 0.7, kappa=1)), "model", "a and b are 0.3 and 0.7, .*0.25 and"),
+        (tetris.chain([0.45], fidelity_threshold=0, decoherence=STEADY), "model", "0 - 1 has fidelity 0.45, .*to 0.5"),
+        (line([None], prob=1), "flight", "no length_km, .*use the timing 'attempts'"),
+        (line([1], entangle_ms=1e-4), "model", "20,000 attempts"),
+        (line([1], slot_ms=1e-6, entangle_ms=1e-6), "model", "clock"),
+        (line([1]), "fibre", "timing: 'fibre' is not known"),
+    ],
+)
+def test_what_sequence_cannot_represent_is_refused(instance, timing, message):
+    with pytest.raises(tetris.InputError, match=message):
+        tetris.replay(instance, timing=timing)
+
+
+def test_an_overbooked_schedule_is_refused():
+    instance = line([1, 1])
+    tight = replace(instance, nodes=[replace(node, memory=1) for node in instance.nodes])
+    with pytest.raises(tetris.ScheduleError, match="2 memory units held, of 1"):
+        tetris.replay(tight, tetris.solve(instance))
+
+
+def test_without_the_extra_it_says_what_to_install(tmp_path, capfd, monkeypatch):
+    tetris.save(line([1]), file := tmp_path / "instance.json")
+    monkeypatch.setattr(importlib.metadata, "version", lambda name: "0.8.5")  # what pip finds on Python 3.11
+    assert main(["replay", str(file)]) == 2 and 'pip install ".[sequence]"' in capfd.readouterr().err
