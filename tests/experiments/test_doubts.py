@@ -25,14 +25,24 @@ def test_a_command_names_the_links_to_blame_and_what_helps(command, tmp_path, ca
 
 def test_generate_and_sweep_say_it_once(caplog):
     tetris.generate(**ACROSS)
-    tetris.sweep({"max_link_km": [30, 300, 500]}, ["flto"], 2, **ACROSS, workers=1, cache=False)
+    tetris.sweep({"max_link_km": [300], "slots": [9, 13]}, ["flto"], 2, **ACROSS, workers=1, cache=False)
     first, second = (message for message in caplog.messages if "almost never" in message)
-    assert first.startswith("1 of 1 requests") and second.startswith("at max_link_km=300: 1 of 1")
+    assert first.startswith("1 of 1 requests") and second.startswith("at max_link_km=300, slots=9: 1 of 1")
 
 
 def test_swaps_may_be_to_blame(caplog):
-    tetris.generate(**ACROSS, max_link_km=5)
+    tetris.generate(**ACROSS, max_link_km=5, fidelity_threshold=0)
     assert "Their swaps, up to 97 on a path, are most to blame" in caplog.text and "flight" not in caplog.text
+
+
+def test_the_advice_fits_the_cause(caplog):
+    tetris.generate(**ACROSS, max_link_km=20)
+    assert "1 of 1 requests cannot reach the fidelity threshold of 0.5: their paths have 25 links" in caplog.text
+    tetris.generate(network=nx.Graph([(0, 1, {"length_km": 5, "prob": 1e-4})]))
+    assert "not for their length" in caplog.messages[-1] and "--max-link-km" not in caplog.messages[-1]
+    for given in [{"loss_db_per_km": 2e-4}, {"network": nx.Graph([(0, 1, {"km": 5, "loss_db_per_km": 2e-4})])}]:
+        tetris.generate(**given)
+        assert caplog.messages[-1].endswith("looks like dB/m")
 
 
 def test_sound_input_gets_no_note(caplog):

@@ -57,6 +57,31 @@ CASES = {
     ),
     "a set": ('K = {"a", "b"}\nL = K\ndef go(): return "flto" if K is L and "a" in K else "linear"', "mine.K.clear()"),
     "state that a call changes": ('K = ["asap", "flto"]\ndef go(): return K.pop()', 'mine.K.append("linear")'),
+    "an enum's fields": (
+        'import enum\nclass E(enum.Enum):\n A = "flto", 1\n def __init__(self, k, n): self.k = k\n'
+        "def go(): return E.A.k",
+        'mine.E.A.k = "linear"',
+    ),
+    "a seeded generator": (
+        "import random\nfrom random import choice\nfrom numpy.random import randint, seed\nS = [1]\n"
+        'def go():\n random.seed(S[0]), seed(0)\n return choice(["flto", "linear"]) if randint(1000) == 684 else None',
+        "mine.S[0] = 0",
+    ),
+    "globals in a class's body and a query": (
+        'import pandas\nK, N = ["flto", "linear"], 0\ndef go():\n class C: k = K\n'
+        ' return pandas.DataFrame({"k": C.k}).query("index == @N").k.item()',
+        "mine.N = 1",
+    ),
+    "code that looks for its own module": (
+        "import dataclasses, pickle, typing\nName = str\nclass C:\n k: 'Name' = 'flto'\n"
+        "def go():\n @dataclasses.dataclass\n class L:\n  k: 'int'\n"
+        " return typing.get_type_hints(C)['k'](pickle.loads(pickle.dumps(C())).k)",
+        'mine.C.k = "linear"',
+    ),
+    "a function named in a string": (
+        'N = "other:which"\ndef go(): return tetris._support.plugins.own_function("", N)()',
+        'other.WHICH = "linear"',
+    ),
     "an edit, reloaded": (
         'def go(): return "flto"',
         'file.write_text(file.read_text().replace("flto", "linear")); importlib.reload(mine)',
@@ -74,6 +99,20 @@ UNCOPIED = {
         'other.WHICH = "linear"',
     ),
     "environ": ('import os\ndef go(): return os.environ.get("WHICH", "flto")', 'setenv("WHICH", "linear")'),
+    "its own instances": (
+        "class K:\n def __hash__(s): return 1\n def __eq__(s, o): return True\n"
+        ' def which(s): return W.get(s, "asap")\nW = {K(): "flto"}\ndef go(): return K().which()',
+        'mine.W[mine.K()] = "linear"',
+    ),
+    "a view": (
+        "import numpy\nA = numpy.zeros((2, 2), int)\nROW, K = A[0], 0\ndef go():\n A[0, 0] = K\n"
+        ' return ["flto", "linear"][ROW[0]]',
+        "mine.K = 1",
+    ),
+    "its own __dict__": (
+        'class D(dict): pass\nd, K = D(), "flto"\nd.__dict__ = d\ndef go():\n d.k = K\n return d["k"]',
+        'mine.K = "linear"',
+    ),
     "by name": (
         'class One:\n which = "flto"\n def __reduce__(self): return "one"\none = One()\ndef go(): return one.which',
         'mine.one.which = "linear"',
@@ -151,10 +190,17 @@ def test_a_router_is_copied_too(place, written):
         assert_frame_equal(ours, theirs, check_exact=True)
 
 
+def test_a_router_and_a_scheduler_share_what_they_shared(place, written, tables):
+    mine, _ = written('K = ["flto"]\ndef go(): return K[-1]\ndef way(i): return K.append("linear") or tetris.route(i)')
+    table = tetris.sweep({}, {"it": mine.run}, **SIZE, **place, routing=mine.way)
+    assert_frame_equal(table, tables["linear"], check_exact=True)
+
+
 def test_the_originals_are_left_alone(written):
     mine, _ = written("import other\nclass C:\n def which(self): return other.which()\ndef go(): return C().which()")
     before = mine.C.which, sys.modules["other"]
-    assert Fingerprint(mine.go).parcel() == "flto"
+    with Fingerprint(mine.go).parcel.opened() as (go, _):
+        assert go() == "flto" and go is not mine.go
     assert (mine.C.which, sys.modules["other"]) == before
 
 
@@ -172,7 +218,7 @@ def test_a_key_outlives_the_process(tmp_path):
         (tmp_path / f"case{n}.py").write_text(source)
     (tmp_path / "other.py").write_text('WHICH = "flto"\ndef which(): return WHICH in {"a", "b", "c", "d"}')
     code = f"""
-import importlib, os
+import importlib, os, other
 from tetris.experiments.fingerprint import Fingerprint
 exec(compile("class C:\\n def f(self): return 1\\ndef go(): return C().f()", f"cell-{{os.getpid()}}", "exec"))
 print(*(Fingerprint(f).value for f in [go, *(importlib.import_module(f"case{{n}}").go for n in range({len(CASES)}))]))

@@ -55,6 +55,7 @@ def test_the_column_and_its_unit_can_be_named(saved, caplog):
     assert lengths(file) == [1, 2]
     assert lengths(file, length_column="distance (miles)") == [16.09344, 32.18688]
     assert lengths(file, length_column="weight", length_unit="m", default_length_km=7) == [4.2, 7]
+    assert lengths(saved("u,v,length_m,length_ft,loss_db_km\na,b,10,33,-0.2", "both")) == [0.01]
     assert lengths(saved("0 1 30\n1 2 40\n", "plain"), length_column="3") == [30, 40]
     assert lengths(nx.Graph([(0, 1, {"km": 1, "weight": 500})]), length_column="weight", length_unit="m") == [0.5]
     with pytest.raises(tetris.InputError, match="no link has 'wieght'; not read: .*'Weight'"):
@@ -110,6 +111,32 @@ def test_start_and_end_are_nodes_only_if_nothing_else_can_be(saved):
     assert ends("start,end,from,to\n1,2,3,4") == ends("start,end,note,rate\n3,4,x,1") == [("3", "4")]
     with pytest.raises(tetris.InputError, match=r"start and end may be times, since \['a', 'b'\] hold nodes"):
         ends("a,b,start,end\n3,4,1,2")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "node0 node1 1.5\nnode1 node2 2\n",
+        "node1,node2,1.5\nnode2,node3,2\n",
+        "# FromNodeId\tToNodeId\n0\t1\t1.5\n1\t2\t2\n",
+        "% links from A to B\nA B 1,5\nB C 2\n",
+    ],
+)
+def test_a_list_without_a_header_loses_no_row_and_gains_none(text, saved):
+    assert lengths(saved(text), length_column="3") == [1.5, 2]
+
+
+def test_requests_between_nodes_with_the_names_of_a_header(saved):
+    network = saved("u,v,km\nu,v,1\nv,w,1")
+    for text, count in [("u,v\n", 1), ("w,u\nu,v\nw,v", 3), ("from,to\nu,v", 1)]:
+        assert len(tetris.generate(network=network, requests=saved(text, "requests")).requests) == count
+
+
+def test_the_note_on_a_code_page_shows_each_doubtful_letter(saved, caplog):
+    file = saved("from,to,km\nKraków,Łódź,200".encode("cp1250"))
+    assert list(tetris.read_network(file, encoding="cp1250")) == ["Kraków", "Łódź"] and "1252" not in caplog.text
+    tetris.read_network(file)
+    assert "as in 'Kraków', '£ódŸ'; if that is wrong" in caplog.text
 
 
 def test_channels_that_meet_at_a_measurement_are_one_link(saved):

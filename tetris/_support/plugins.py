@@ -1,10 +1,11 @@
 """A name, as a caller gives it, to the function that it stands for. Names read from a file never come here."""
 
-import importlib
+import importlib.util
 import os
 import sys
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, one_of, shown
@@ -42,3 +43,24 @@ def name_of(given: object) -> str:
     if isinstance(given, str):
         return given
     return getattr(given, "__name__", None) or name_of(getattr(given, "func", type(given)))
+
+
+def place_of(package: str) -> Path | None:
+    """The file or folder of a top-level module, which is not imported for this."""
+    if module := sys.modules.get(package):
+        places = [vars(module).get("__file__"), *vars(module).get("__path__", ())]
+    else:
+        spec = importlib.util.find_spec(package)
+        places = [spec.has_location and spec.origin, *(spec.submodule_search_locations or ())] if spec else []
+    return next(map(Path, filter(None, places)), None)
+
+
+def is_installed(package: str) -> bool:
+    """Whether a top-level module is Python's, or lies among installed packages or beside the record that pip leaves."""
+    place = place_of(package)
+    if package in sys.stdlib_module_names:
+        return place is None or place.is_relative_to(sys.base_prefix)
+    if place is None:
+        return False
+    usual = {"site-packages", "dist-packages"} & set(place.parts)
+    return bool(usual) or any(any(folder.glob(f"{package}-*.dist-info")) for folder in place.parents[:2])

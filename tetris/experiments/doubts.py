@@ -1,12 +1,13 @@
 """Notes on input that is valid, but whose results are unlikely to mean what its author expects."""
 
 import math
+from functools import reduce
 from itertools import pairwise
 
 from .. import physics
 from ..errors import shown
 from ..instance import Instance, Link, Path
-from ..schedule import Schedule
+from ..schedule import TOLERANCE, Schedule
 from .setups import Setup
 
 HOPELESS = 1e-3  # a path that is less likely almost never succeeds
@@ -15,6 +16,8 @@ HOPELESS = 1e-3  # a path that is less likely almost never succeeds
 def about_draw(setup: Setup, own: Instance | None) -> list[str]:
     """Notes on a setup, and on the instance drawn from it if that is on the user's `own` network."""
     loss = _about_loss(setup.loss_per_km) if setup.loss_db_per_km is None else []
+    if 0 < (setup.loss_db_per_km or 0) < physics.LEAST_DB_PER_KM:
+        loss = [f"loss_db_per_km: {setup.loss_db_per_km:g} is taken as dB/km, but looks like dB/m"]
     return loss + (_about_paths(own, None) if own else [])
 
 
@@ -42,7 +45,25 @@ def _about_paths(instance: Instance, schedule: Schedule | None) -> list[str]:
         kind, paths = "plans", [plan.path for plan in schedule.accepted]
     else:
         kind, paths = "requests", [max(r.paths, key=instance.path_prob) for r in instance.requests if r.paths]
-    return _hopeless(instance, paths, kind) + _too_slow(instance, paths)
+    return (_too_noisy(instance, paths) or _hopeless(instance, paths, kind)) + _too_slow(instance, paths)
+
+
+def _too_noisy(instance: Instance, paths: list[Path]) -> list[str]:
+    """For paths below the threshold even if each link waits only for its first swap, no retry helps."""
+    decay = instance.decoherence
+
+    def at_best(path: Path) -> float:
+        wait_ms = instance.slot_ms * (len(path) > 2)
+        return reduce(physics.swap_fidelity, [decay.wait(link.fidelity, wait_ms) for link in _links(instance, [path])])
+
+    lost = [path for path in paths if at_best(path) < instance.fidelity_threshold - TOLERANCE]
+    if len(lost) <= 0.9 * len(paths):
+        return []
+    return [
+        f"{len(lost)} of {len(paths)} requests cannot reach the fidelity threshold of {instance.fidelity_threshold:g}: "
+        f"their paths have {min(map(len, lost)) - 1} links or more. It helps to have better links, fewer repeaters, "
+        "nearer requests or a lower threshold"
+    ]
 
 
 def _hopeless(instance: Instance, paths: list[Path], kind: str) -> list[str]:
@@ -69,6 +90,9 @@ def _hopeless(instance: Instance, paths: list[Path], kind: str) -> list[str]:
     worst, *others = sorted(_links(instance, doomed), key=prob)
     weakest = [worst, *(link for link in others[:2] if prob(link) < 0.1)]
     blamed = ", ".join(f"{_named(link)} at {prob(link):.2g}" for link in weakest)
+    attempts = physics.attempts_per_slot(instance.slot_ms, instance.entangle_ms)
+    if physics.link_prob(worst.length_km or 0, attempts, instance.loss_per_km) > max(0.5, 1.01 * prob(worst)):
+        return [f"{start}. The links most to blame, and not for their length: {blamed}. It helps to use {retrying}"]
     return [
         f"{start}. The links most to blame: {blamed}. It helps to make more attempts in a slot (generate "
         f"--attempts), to use {retrying}, or to add repeaters (generate --max-link-km), though each costs fidelity"

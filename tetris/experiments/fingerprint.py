@@ -7,9 +7,9 @@ import logging
 import sys
 from typing import Any
 
-from .._support.plugins import name_of
+from .._support.plugins import name_of, place_of
 from .._support.source import SOURCES
-from .parcels import Parcel, place_of
+from .parcels import Parcel
 
 _JUDGING = [f"companion/{name}.py" for name in ("claims", "figures", "ladder", "program", "verdicts")]
 _ONLY_READ_RESULTS = ("plots/", "cli/", "companion/display/", "experiments/statistics.py", *_JUDGING)
@@ -29,16 +29,20 @@ def library() -> str:
 
 
 class Fingerprint:
-    """A user's function as a `parcel`, and the hash `value` of that. Both are None if it cannot be copied."""
+    """A user's function and router, which may share state, as one `parcel`; and the hash `value` of that.
 
-    def __init__(self, function: Any) -> None:
+    Either may be None. `parcel` and `value` are None if they cannot be copied.
+    """
+
+    def __init__(self, function: Any, routing: Any = None) -> None:
         self.parcel: Parcel | None = None
         self.value: str | None = None
         try:
-            self.parcel = Parcel(function)
+            self.parcel = Parcel(function, routing)
         except Exception as error:  # pickling runs the objects' own code, which may raise anything
             message = "%s cannot be copied (%s), so the sweep runs in this process and does not cache its results"
-            logging.getLogger("tetris").warning(message, name_of(function), error)
+            names = [name_of(each) for each in (function, routing) if each is not None]
+            logging.getLogger("tetris").warning(message, " with ".join(names), error)
         else:
             packages = [name for name in self.parcel.packages if name not in ("tetris", *sys.stdlib_module_names)]
             self.value = digest(hashlib.sha256(self.parcel.data).digest(), *map(_installation, packages))

@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import joblib
@@ -104,9 +105,9 @@ def sweep(
     for point in points:
         parameters, scoring, options, instance_key = keys.resolve({"setup": setup, "rules": rules, **fixed, **point})
         _check_policies(measured, scoring)
-        slots = dict(enumerate(map(keys.copy_of, measured), start=len(entries)))
+        slots = dict(enumerate(measured, start=len(entries)))
         for algorithm in measured:
-            key = keys.of(instance_key, algorithm, options)
+            key = keys.of(instance_key, algorithm, parameters["routing"], options)
             entries.append((key, store.read(key)))
         settled.append((point, parameters, scoring, options, slots))
     _report_doubts([(point, parameters) for point, parameters, *_ in settled], seed)
@@ -114,7 +115,7 @@ def sweep(
     for number, (point, parameters, scoring, options, slots) in itertools.product(range(trials), settled):
         missing = {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}
         for together in _apart(missing):
-            pending.append(Trial(seed, number, parameters, scoring, options, together, library()))
+            pending.append(keys.sealed(Trial(seed, number, parameters, scoring, options, together, library())))
             where.append(point)
 
     failures = []
@@ -165,14 +166,14 @@ def _check_policies(algorithms: list[Any], rules: Rules) -> None:
 
 
 def _report_doubts(points: list[tuple[dict[str, Any], dict[str, Any]]], seed: int) -> None:
-    """Give the notes of `generate` for the first point that has any, going by its first trial on fewest-hop paths."""
+    """Give each note of `generate` once, going by a point's first trial on fewest-hop paths."""
+    notes: dict[str, dict[str, Any]] = {}
     for point, parameters in points:
         setup, graph = parameters["chosen"], parameters["graph"]
-        notes = doubts.about_draw(setup, None if graph is None else draw(setup, seed, 0, graph, "greedy"))
-        for note in notes:
-            logging.getLogger("tetris").warning("%s%s", f"at {_spelt(point)}: " * bool(point), note)
-        if notes:
-            return
+        for note in doubts.about_draw(setup, None if graph is None else draw(setup, seed, 0, graph, "greedy")):
+            notes.setdefault(note, point)
+    for note, point in notes.items():
+        logging.getLogger("tetris").warning("%s%s", f"at {_spelt(point)}: " * bool(point), note)
 
 
 def _spelt(settings: dict[str, Any]) -> str:
@@ -233,10 +234,11 @@ class _Keys:
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
-        self._functions: dict[int, tuple[object, Fingerprint]] = {}
+        self._functions: dict[tuple[int, int], Fingerprint] = {}
+        self._kept: list[Any] = []  # so that no other function takes the id of one
         self._networks: dict[str, nx.Graph] = {}
 
-    def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], Rules, dict[str, Any], str | None]:
+    def resolve(self, given: dict[str, Any]) -> tuple[dict[str, Any], Rules, dict[str, Any], str]:
         """A point's keywords for `draw`, its rules, its options, and the key of its instances."""
         given = _INPUTS | _OPTIONS | given
         options = vars(Options(**{name: given[name] for name in SOLVING}))
@@ -251,30 +253,41 @@ class _Keys:
         setup = rules.for_drawing(with_requests(setup, network, given["encoding"]))
         routing = own_function("routing", given["routing"]) or one_of("routing", given["routing"], METHODS)
         content = None if network is None else (list(network.nodes(data=True)), list(network.edges(data=True)))
-        code = self._code(routing)
-        key = code and digest(library(), self.seed, setup, rules, content, code)
-        return {"chosen": setup, "graph": network, "routing": self.copy_of(routing)}, rules, options, key
+        key = digest(library(), self.seed, setup, rules, content, _name(routing))
+        return {"chosen": setup, "graph": network, "routing": routing}, rules, options, key
 
-    def of(self, instance_key: str | None, algorithm: Any, options: dict[str, Any]) -> str | None:
-        """The key of an algorithm's results on a point's instances."""
+    def of(self, instance_key: str, algorithm: Any, routing: Any, options: dict[str, Any]) -> str | None:
+        """The key of an algorithm's results on a point's instances; None if they must not be cached."""
         used = [options[name] for name in (CURVES[algorithm] if isinstance(algorithm, str) else options_of(algorithm))]
-        code = self._code(algorithm)
-        return instance_key and code and digest(instance_key, code, used)
+        own = self._fingerprint(algorithm, routing)
+        if own and own.value is None:
+            return None
+        return digest(instance_key, _name(algorithm), own and own.value, used)
 
-    def copy_of(self, function: Any) -> Any:
-        """What the trials run in place of a function. Names and the library's own functions need no copy."""
-        if isinstance(function, str) or options_of(function):
-            return function
-        return self._fingerprint(function).parcel or function
+    def sealed(self, trial: Trial) -> Trial:
+        """A trial with the copies of the user's functions in their place, if there are such."""
+        routing = trial.parameters["routing"]
+        own = self._fingerprint(next(iter(trial.algorithms.values())), routing)
+        if not (own and own.parcel):
+            return trial
+        algorithms = {slot: _name(algorithm) for slot, algorithm in trial.algorithms.items()}
+        parameters = trial.parameters | {"routing": _name(routing)}
+        return replace(trial, algorithms=algorithms, parameters=parameters, parcel=own.parcel)
 
     def all_copied(self) -> bool:
         """Whether all the user's functions can be sent to a worker."""
-        return all(found.parcel for _, found in self._functions.values())
+        return all(found.parcel for found in self._functions.values())
 
-    def _code(self, function: Any) -> str | None:
-        return function if isinstance(function, str) else self._fingerprint(function).value
+    def _fingerprint(self, algorithm: Any, routing: Any) -> Fingerprint | None:
+        own, router = (each if callable(each) else None for each in (algorithm, routing))
+        if own is router is None:
+            return None
+        if (ids := (id(own), id(router))) not in self._functions:
+            self._functions[ids] = Fingerprint(own, router)
+            self._kept += [own, router]
+        return self._functions[ids]
 
-    def _fingerprint(self, function: Any) -> Fingerprint:
-        if id(function) not in self._functions:
-            self._functions[id(function)] = function, Fingerprint(function)
-        return self._functions[id(function)][1]
+
+def _name(function: Any) -> str | None:
+    """A built-in's name, or None for a function of the user's."""
+    return function if isinstance(function, str) else None

@@ -17,6 +17,7 @@ from ..solver import ALGORITHMS, solve
 from . import fingerprint
 from .cache import Result
 from .instances import draw
+from .parcels import Parcel
 from .rules import Rules
 from .setups import stream
 
@@ -38,7 +39,10 @@ _draw_once = lru_cache(maxsize=1)(draw)
 
 @dataclass(frozen=True)
 class Trial:
-    """Trial `number` at one point. `algorithms` maps the cache slots to fill to a name or a function."""
+    """Trial `number` at one point. `algorithms` maps the cache slots to fill to a name or a function.
+
+    With a `parcel`, the user's algorithm and router are in that, and None stands in their places.
+    """
 
     seed: int
     number: int
@@ -47,6 +51,7 @@ class Trial:
     options: dict[str, Any]
     algorithms: dict[int, Any]
     library: str
+    parcel: Parcel | None = None
 
 
 def run(trial: Trial) -> dict[int, Result | str]:
@@ -54,6 +59,18 @@ def run(trial: Trial) -> dict[int, Result | str]:
     if trial.library != fingerprint.library():
         stale = "this worker has another version of tetris or its dependencies; restart it, or this program"
         return dict.fromkeys(trial.algorithms, stale)
+    if trial.parcel is None:
+        return _results(trial)
+    try:
+        with trial.parcel.opened() as (own, router):
+            algorithms = {slot: name or own for slot, name in trial.algorithms.items()}
+            parameters = trial.parameters | {"routing": trial.parameters["routing"] or router}
+            return _results(replace(trial, algorithms=algorithms, parameters=parameters))
+    except Exception:  # as when a worker lacks a package
+        return dict.fromkeys(trial.algorithms, traceback.format_exc(limit=-3).strip())
+
+
+def _results(trial: Trial) -> dict[int, Result | str]:
     measure = _measurer(trial)
     results: dict[int, Result | str] = {}
     for slot, algorithm in trial.algorithms.items():

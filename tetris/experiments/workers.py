@@ -28,7 +28,7 @@ PATIENCE_S = 3  # how long a cluster may be silent before we ask whether it has 
 def locally(trials: list[Trial], workers: int, code: str = "") -> Finished:
     """Run trials on so many processes. Idle ones are used again while `code` and the working folder are the same."""
     # Only the library's own code is trusted not to take this process down.
-    trusted = not any(callable(f) for t in trials for f in [t.parameters["routing"], *t.algorithms.values()])
+    trusted = not any(trial.parcel for trial in trials)
     if workers == 1 or (trusted and len(trials) <= 2):
         yield from (_numbered(n, trial) for n, trial in enumerate(trials))
         return

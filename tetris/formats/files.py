@@ -58,10 +58,10 @@ def read_text(file: File, encoding: str | None = None) -> str:
     if marked is None and (declared := _DECLARED.match(data)):
         name = declared[1].decode()
         marked = None if name.lower().startswith("utf") else name
-    if marked is encoding is None and (word := _western_word(data)):
+    if marked is encoding is None and (words := _western_words(data)):
         encoding = "cp1252"
         message = "%snot UTF-8, so read as Windows-1252, as in %s; if that is wrong, name its code page with --encoding"
-        logging.getLogger("tetris").warning(message, label(file), shown(word))
+        logging.getLogger("tetris").warning(message, label(file), ", ".join(map(shown, words)))
     text = _decode(data, marked, encoding).lstrip("\ufeff").rstrip("\x1a")
     if (at := text.find("\0")) >= 0:
         raise InputError(f"line {len(text[: at + 1].splitlines())}: a NUL character; this is not a text file")
@@ -70,16 +70,18 @@ def read_text(file: File, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _western_word(data: bytes) -> str | None:
-    """The first word that is not ASCII, if the text can be Windows-1252 and no part of it is UTF-8."""
+def _western_words(data: bytes) -> list[str] | None:
+    """Words that show its letters beyond ASCII, if the text can be Windows-1252 and no part of it is UTF-8."""
     if data.isascii() or not data.decode(errors="ignore").isascii():
         return None
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         return None
-    at = next(n for n, letter in enumerate(text) if not letter.isascii())
-    return next(word for word in re.split(r'[,;|"<>\t\r\n]', text[max(0, at - 20) : at + 20]) if not word.isascii())
+    letters = list(dict.fromkeys(re.findall(r"[^\0-\x7f]", text)))[:8]
+    nearby = [(letter, text[max(0, text.index(letter) - 20) :][:40]) for letter in letters]
+    words = [next(word for word in re.split(r'[,;|"<>\t\r\n]', near) if letter in word) for letter, near in nearby]
+    return list(dict.fromkeys(words))
 
 
 def _decode(data: bytes, marked: str | None, given: str | None) -> str:
@@ -97,7 +99,7 @@ def _decode(data: bytes, marked: str | None, given: str | None) -> str:
         line, near = data.count(b"\n", 0, at) + 1, data[max(0, at - 10) : at + 10]
         raise InputError(
             f"line {line}: {near!r} is not {marked or given or 'UTF-8'} text; save the file as UTF-8, "
-            "or name its code page, as in --encoding cp1252"
+            "or name its code page, as in --encoding cp1250"
         ) from None
 
 

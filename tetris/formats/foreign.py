@@ -33,7 +33,7 @@ def foreign_format(text: str) -> str | None:
 
 
 def is_matrix(text: str) -> bool:
-    """Whether a table is square, with the same names along its top and side or else with nothing on its diagonal."""
+    """Whether a table is square, with the same names along its top and side or else symmetric."""
     try:
         rows = [cells for _, cells in islice(rows_of(text[:1_000_000], separator_of(text)), 1000)]
     except InputError:
@@ -43,4 +43,4 @@ def is_matrix(text: str) -> bool:
     side = [row[0] for row in rows[1:]]
     if len(rows) == len(rows[1]) and rows[0][-len(side) :] == side:
         return True
-    return len(rows) == len(rows[0]) == len(rows[1]) and all(not row[n].strip("0.") for n, row in enumerate(rows))
+    return rows == [list(column) for column in zip(*rows)]

@@ -3,7 +3,7 @@
 import re
 import warnings
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, tee
 from typing import Any
 
 import networkx as nx
@@ -16,7 +16,7 @@ from .foreign import foreign_format, is_matrix
 from .lengths import USUAL, Lengths
 from .markup import Edges, Nodes, read_markup
 from .sequence import read_topology
-from .tables import Table, find_table, plain_key, rows_of, separator_of, whole_name
+from .tables import COMMENTS, Table, find_table, plain_key, rows_of, separator_of, whole_name
 
 LINK_FIELDS = {
     "length_km": USUAL,
@@ -87,13 +87,14 @@ def _edge_list(text: str, lengths: Lengths) -> Listing:
 def _without_header(text: str) -> Table | None:
     """Rows of two nodes and any numbers. What a number means is not guessed: its column is called by its place."""
     separator = separator_of(text)
-    top = [cells for _, cells in islice(rows_of(text, separator), 1000) if not cells[0].startswith("#")]
+    rows, ahead = tee(row for row in rows_of(text, separator) if not row[1][0].startswith(COMMENTS))
+    top = [cells for _, cells in islice(ahead, 1000)]
     if not top or len(first := top[0]) < 2 or is_matrix(text):
         return None
     numbers = [not isinstance(unquoted(cell.replace(",", ".")), str) for cell in first]
     met_again = any(name in row[:2] for row in top[1:] for name in first[:2])
     if all(numbers[2:]) and (numbers[2:] or all(numbers) or met_again):  # so the first row is no header
-        return Table(separator, ["source", "target", *map(str, range(3, len(first) + 1))], rows_of(text, separator))
+        return Table(separator, ["source", "target", *map(str, range(3, len(first) + 1))], rows)
     return None
 
 

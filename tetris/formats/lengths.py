@@ -33,12 +33,12 @@ class Lengths:
         self.read: dict[tuple[Any, str | None], list[float]] = {}  # by attribute and stated unit
 
     def among(self, names: Iterable[Any]) -> list[Any]:
-        """The names that mean a length: the usual ones in their order, or else any with a unit."""
+        """The names that mean a length: the usual ones in their order, or else the first with a unit."""
         keys = {name: plain_key(name) for name in names}
         if self.column is not None:
             return [name for name, key in keys.items() if key == plain_key(self.column)]
         usual = [name for spelling in USUAL for name, key in keys.items() if key == spelling]
-        return usual or [name for name, key in keys.items() if _is_length_with_unit(key)]
+        return usual or [name for name, key in keys.items() if _is_length_with_unit(key)][:1]
 
     def of(self, link: dict[Any, Any]) -> float | None:
         """The length that a link states, given its attributes that are not blank."""

@@ -16,6 +16,7 @@ import networkx as nx
 from .._support.limits import limit
 from ..errors import InputError, number, shown, within
 from ..instance import Link, Node, NodeId
+from ..physics import LEAST_DB_PER_KM
 from .files import File, label, read_text, unquoted
 from .graphs import LINK_FIELDS, Listing, listing_of, parse
 from .lengths import EARTH_KM, Lengths, complete_lengths, listed  # noqa: F401  (EARTH_KM was released here)
@@ -113,10 +114,12 @@ def _doubts(graph: nx.Graph) -> list[str]:
     """Notes on what may be a slip in the file: names that nearly agree, and values that only some items have."""
     spellings: dict[object, list[NodeId]] = {}
     for node in graph:
-        plain = unicodedata.normalize("NFKC", str(node)).casefold().strip(" .")
+        plain = unicodedata.normalize("NFKC", str(node)).casefold().strip(" .#")
         spellings.setdefault(unquoted(plain), []).append(node)
     twins = [names for names in spellings.values() if names[1:]]
     notes = [f"similar names, kept as different nodes: {shown(twins)}"] * bool(twins)
+    if slight := [loss for *_, loss in graph.edges(data="loss_db_per_km", default=0) if 0 < loss < LEAST_DB_PER_KM]:
+        notes.append(f"a loss of {slight[0]:g} is read as dB/km, but looks like dB/m")
     for kind, items, keys in [("nodes", graph.nodes, ["memory", "swap_prob"]), ("links", graph.edges, ["fidelity"])]:
         for key in keys:
             if 0 < (lacking := sum(key not in given for given in items.values())) < len(items):
@@ -202,6 +205,8 @@ def _link(given: dict[Any, Any], lengths: Lengths) -> dict[str, float]:
     """What a link states, checked."""
     link = _known(given, LINK_FIELDS | {"length_km": []})
     Link(0, 1, link.get("fidelity", 1), link.get("prob", 1))  # which knows their ranges
+    if "loss_db_per_km" in link:  # some write a loss as a negative gain
+        link["loss_db_per_km"] = abs(number("loss_db_per_km", link["loss_db_per_km"], -math.inf))
     if (km := lengths.of(_filled(given))) is not None:
         link["length_km"] = km
     return {name: number(name, value) for name, value in link.items()}

@@ -15,12 +15,13 @@ from ..errors import InputError, shown
 from .files import unquoted
 
 SEPARATORS = ",;\t|"  # or else spaces
+COMMENTS = ("#", "%")
 ENDS = {
     "source": ["source", "src", "from", "origin", "u", "node1", "node_1", "node_a", "source_node"],
     "target": ["target", "dst", "to", "destination", "dest", "v", "node2", "node_2", "node_b", "target_node"],
 }
 # These count only where a header has none of the above, and in this order. The last may as well be times.
-_OTHER_ENDS = {"source": ["initiator", "sender", "alice", "start"], "target": ["responder", "receiver", "bob", "end"]}
+_OTHER_ENDS = {"source": ["initiator", "sender", "start"], "target": ["responder", "receiver", "end"]}
 UNITS = {  # in km
     **dict.fromkeys(["km", "kilometres", "kilometers"], 1.0),
     **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 0.001),
@@ -55,7 +56,9 @@ def with_unit(text: str) -> tuple[str, str | None]:
 
 def separator_of(text: str) -> str:
     """The separator of a table without a header, by its first row."""
-    first = next((line for line in io.StringIO(text) if line.strip() and not line.startswith("#")), "")
+    first = next((line for line in io.StringIO(text) if line.strip() and not line.startswith(COMMENTS)), "")
+    if len(first.split()) > 2:
+        first = re.sub(r"(?<=\s)\d+,\d+(?=\s|$)", "", first)  # a decimal comma in a list with spaces
     return max(SEPARATORS, key=first.count) if any(mark in first for mark in SEPARATORS) else " "
 
 
@@ -110,7 +113,7 @@ class Table:
     def _filled_rows(self) -> Iterator[tuple[int, list[str]]]:
         width, spaced = max(n for n, cell in enumerate(self.header) if cell) + 1, self.separator == " "
         for line, cells in self.rows:
-            if cells == self.header or (cells[0].startswith("#") and (spaced or not any(cells[1:]))):
+            if cells == self.header or (cells[0].startswith(COMMENTS) and (spaced or not any(cells[1:]))):
                 continue
             if spaced and len(cells) != width:  # nothing would show which cell is missing
                 raise InputError(f"line {line}: {shown(cells)} is not {width} cells; quote a name that has a space")
@@ -119,20 +122,29 @@ class Table:
             yield line, cells
 
 
-def find_table(text: str) -> Table | None:
-    """The table in a text, if a row near the top names a source and a target."""
+def find_table(text: str, nodes: Collection[str] = ()) -> Table | None:
+    """The table in a text, if a row near the top names a source and a target and is not itself a pair of `nodes`."""
     limit("values in a file", max(map(text.count, SEPARATORS + "\n")))
-    for separator in SEPARATORS:
-        rows = rows_of(text, separator)
-        with suppress(StopIteration, InputError):
-            return Table(separator, next(cells for _, cells in islice(rows, 50) if _ends_in(cells)), rows)
-    limit("values in a file", text.count(" ") // 8)
-    # A title such as "Links from A to B" has the words of a header, but more besides.
-    with suppress(ValueError):
-        top = [(len(cells), line, cells) for line, cells in islice(rows_of(text, " "), 50) if _ends_in(cells)]
-        _, start, header = min(top)
-        return Table(" ", header[header[0] == "#" :], (row for row in rows_of(text, " ") if row[0] > start))
+    for separator in SEPARATORS + " ":
+        limit("values in a file", text.count(separator) // 8)
+        top: list[tuple[int, list[str]]] = []
+        with suppress(InputError):
+            top.extend(islice(rows_of(text, separator), 50))
+        headers = [(line, cells) for line, cells in top if _ends_in(cells) and not _is_data(cells, top, nodes)]
+        if separator == " ":  # a title such as "Links from A to B" has a header's words, but not the rows' width
+            widths = {len(cells) for _, cells in top if not _ends_in(cells) and not cells[0].startswith(COMMENTS)}
+            headers = [(line, cells[cells[0] in COMMENTS :]) for line, cells in headers]
+            headers = [h for h in headers if len(h[1]) in widths] or [h for h in headers if h in top]
+        for start, header in headers:
+            return Table(separator, header, (row for row in rows_of(text, separator) if row[0] > start))
     return None
+
+
+def _is_data(cells: list[str], top: list[tuple[int, list[str]]], nodes: Collection[str]) -> bool:
+    """Whether a row such as "node1,node2" is a link or a request between nodes of those names, and no header."""
+    others = {name for _, row in top if row != cells for name in row[:2]}
+    only_numbers = not any(isinstance(unquoted(cell), str) for cell in cells[2:] if cell)
+    return only_numbers and any(name in nodes or name in others for name in cells[:2])
 
 
 def read_table(
@@ -143,7 +155,7 @@ def read_table(
     `numeric` lists the spellings of each column of numbers. `kind` names the limit on the number of rows.
     `nodes` are the nodes' names, if they are known already.
     """
-    table = find_table(text)
+    table = find_table(text, nodes)
     return table.read(kind, numeric, nodes) if table else None
 
 
