@@ -30,6 +30,7 @@ parts:
       - file: notebooks/optimum
       - file: notebooks/paths
       - file: notebooks/chance
+      - file: notebooks/replay
   - caption: Your own work
     chapters:
       - file: notebooks/network

@@ -18,7 +18,7 @@ jobs:
           fetch-depth: 0 # the tests run the released notebooks
       - uses: actions/setup-python@v5
         with:
-          # The last is the default; the first is for the test that installs on the newest Python at hand.
+          # The last is the default; the first is for SeQUeNCe, and the test that installs on the newest Python.
           python-version: |
             3.14
             3.11

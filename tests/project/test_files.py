@@ -15,6 +15,7 @@ from tests.support import ROOT, python
 from tetris._support.limits import LIMITS
 from tetris.companion.figures import DECADES, GRIDS
 from tetris.formats.documents import instance_from_dict, schedule_from_dict
+from tetris.simulation.replay import missing
 
 
 def read(name):
@@ -25,12 +26,33 @@ def cells(name):
     return json.loads(read(f"notebooks/{name}.ipynb"))["cells"]
 
 
-def test_the_pins_and_the_conda_file_agree_with_pyproject():
+@pytest.mark.parametrize(
+    "file, python, extras",
+    [("requirements.txt", "3.11", ["book", "cluster", "dev"]), ("requirements-sequence.txt", "3.12", ["sequence"])],
+)
+def test_the_pins_agree_with_pyproject(file, python, extras):
+    def wanted(rows):
+        there = {"python_version": python, "python_full_version": f"{python}.1"}
+        return [each for each in map(Requirement, rows) if not each.marker or each.marker.evaluate(there)]
+
     project = tomllib.loads(read("pyproject.toml"))["project"]
-    pins = [Requirement(row) for row in read("requirements.txt").splitlines()]
-    versions = {pin.name: str(pin.specifier)[2:] for pin in pins if not pin.marker or pin.marker.evaluate()}
-    for needed in map(Requirement, sum(project["optional-dependencies"].values(), project["dependencies"])):
-        assert versions[needed.name] in needed.specifier or not needed.marker.evaluate()
+    versions = {pin.name: str(pin.specifier)[2:] for pin in wanted(read(file).splitlines())}
+    for needed in wanted(sum(map(project["optional-dependencies"].get, extras), project["dependencies"])):
+        assert versions[needed.name] in needed.specifier
+    assert ("sequence" in versions) == (extras == ["sequence"])
+
+
+@pytest.mark.slow
+def test_a_skip_fails_the_tests_that_need_sequence():
+    if missing() is None:
+        pytest.skip("SeQUeNCe is installed here")
+    words = "-m", "pytest", "-q", "tests/simulation/test_replay.py::test_a_swap_that_is_moved_shows"
+    assert [python(*words, *more, cwd=ROOT).returncode for more in ([], ["--no-skips"])] == [0, 1]
+    assert "run.py replay --test" in read(".ci/run")
+
+
+def test_the_conda_file_agrees_with_pyproject():
+    project = tomllib.loads(read("pyproject.toml"))["project"]
     conda_python, _, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
     assert conda_python.replace("python", ">") == project["requires-python"]
     assert pip == {"pip": ["-r requirements.txt", "-e ."]}
@@ -72,7 +94,7 @@ def test_the_scoreboard_tests_the_figures_grids():
 
 
 def test_the_readme_quotes_the_notebooks():
-    pages = [cell for name in ["margins", "optimum", "chance", "performance"] for cell in cells(name)]
+    pages = [cell for name in ["margins", "optimum", "chance", "replay", "performance"] for cell in cells(name)]
     outputs = [output.get("data", {}) for cell in pages for output in cell.get("outputs", ())]
     glued = [
         ast.literal_eval("".join(text)) for data in outputs for key, text in data.items() if "papermill.record" in key

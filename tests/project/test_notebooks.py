@@ -33,6 +33,7 @@ ODD = {  # one trial, one point, algorithms that the text does not expect, and r
     "optimum": "requests=0 slots=1 slot_ms=3 algorithms=ub,tetris:solve gap=0.1",
     "paths": "algorithms=asap rules=published start=first",
     "chance": "runs=1 setup=text requests=0 link_prob=0 slots=1 swap_prob=0",
+    "replay": "measurements=replayed.json",
     "network": "requests=0 topology=topozoo/Abilene",
     "scheduler": "requests=0 rules=published",
     "performance": "measurements=mine.json",
@@ -132,6 +133,7 @@ def test_a_page_runs_with_other_parameters_and_says_so(name, odd, tmp_path, own_
     words = ODD[name].split() if odd else ["trials=2", "setup=text"]
     words = [f"{key}=1" for key in ("trials", "workers") if key in papermill.inspect_notebook(source)] + words
     shutil.copy(NOTEBOOKS / "benchmark.json", tmp_path / "mine.json")
+    shutil.copy(NOTEBOOKS / "replays.json", tmp_path / "replayed.json")
     execute(source, result := tmp_path / source.name, figure.parameters_for(source, words), tmp_path)
     outputs = [output for cell in nbformat.read(result, 4).cells for output in cell.get("outputs", ())]
     assert len(pictures(result)) == len(pictures(source))

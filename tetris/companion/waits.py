@@ -7,14 +7,14 @@ from .. import physics
 from ..instance import Instance, Link
 
 
-def as_timed(instance: Instance, flight: bool) -> Instance:
+def as_timed(instance: Instance, flight: bool, flights_each: int = 3) -> Instance:
     """The instance with each link's probability and mean fidelity as its slot ends. Links need their lengths."""
     most = physics.attempts_per_slot(instance.slot_ms, instance.entangle_ms)
 
     def timed(link: Link) -> Link:
         km = link.length_km or 0.0
         travel_ms = km / physics.LIGHT_KM_PER_MS if flight else 0.0
-        period_ms = max(instance.entangle_ms, 3 * travel_ms)
+        period_ms = max(instance.entangle_ms, flights_each * travel_ms)
         attempts = range(1, min(most, physics.attempts_per_slot(instance.slot_ms, period_ms)) + 1)
         once = math.exp(-instance.loss_per_km * km)
         chances = [once * (1 - once) ** (j - 1) for j in attempts]  # that attempt j is the first to succeed
