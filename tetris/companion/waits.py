@@ -8,7 +8,7 @@ from ..instance import Instance, Link
 
 
 def as_timed(instance: Instance, flight: bool, flights_each: int = 3) -> Instance:
-    """The instance with each link's probability and mean fidelity as its slot ends. Links need their lengths."""
+    """Each link's probability and mean fidelity as its slot ends, from its length."""
     most = physics.attempts_per_slot(instance.slot_ms, instance.entangle_ms)
 
     def timed(link: Link) -> Link:
@@ -17,7 +17,8 @@ def as_timed(instance: Instance, flight: bool, flights_each: int = 3) -> Instanc
         period_ms = max(instance.entangle_ms, flights_each * travel_ms)
         attempts = range(1, min(most, physics.attempts_per_slot(instance.slot_ms, period_ms)) + 1)
         once = math.exp(-instance.loss_per_km * km)
-        chances = [once * (1 - once) ** (j - 1) for j in attempts]  # that attempt j is the first to succeed
+        # The chance that attempt j is the first to succeed, and how long its pair then waits.
+        chances = [once * (1 - once) ** (j - 1) for j in attempts]
         waits_ms = [max(instance.slot_ms - j * period_ms, 0) + travel_ms for j in attempts]
         aged = [instance.decoherence.wait(link.fidelity, ms) for ms in waits_ms]
         prob = min(math.fsum(chances), 1)
