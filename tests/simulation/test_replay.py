@@ -143,7 +143,7 @@ def test_the_books_data_is_what_a_replay_gives():
     row = dict(zip(stored["columns"], next(row for row in stored["rows"] if row[:3] == [1, "flight", "asap"])))
     instance = replays.instance_of(1)
     again = replays.replayed(instance, tetris.solve(instance, "asap"), "flight", stored["runs"], 1)
-    del again["seconds"]
+    del again["seconds"], again["gap_without_losses"]  # only the model timing has a gap
     assert again == approx({name: row[name] for name in again}, rel=1e-6)
 
 
