@@ -151,6 +151,31 @@ def test_channels_that_meet_at_a_measurement_are_one_link(saved):
         assert [(link.length_km, link.prob) for link in instance.links] == [(30, approx(10**-0.6))]
 
 
+@pytest.mark.parametrize("missing", ["NA", "N/A", "#N/A", "NaN", "nan", "NULL"])
+def test_a_number_marked_as_missing_is_a_blank_cell(missing, saved, caplog):
+    """R writes NA, which is also a good name for a node."""
+    file = saved(f"from,to,km,fidelity\nNA,EU,{missing},0.9\nEU,AS,7,{missing}\n")
+    links = list(tetris.read_network(file, default_length_km=5).edges(data=True))
+    assert links == [("NA", "EU", {"fidelity": 0.9, "length_km": 5}), ("EU", "AS", {"length_km": 7})]
+    assert "fidelity is left to the setup: 1" in caplog.text
+    with pytest.raises(tetris.InputError, match="has no length_km"):
+        tetris.read_network(file)
+    with pytest.raises(tetris.InputError, match="count: expected a number"):
+        tetris.generate(network=file, default_length_km=5, requests=saved(f"u,v,count\nNA,EU,{missing}", "requests"))
+
+
+@pytest.mark.parametrize("ends", [(2, 0), ("Ash", "Elm")])
+def test_nodes_without_ids_go_by_place_or_by_name_as_in_d3(ends, saved):
+    nodes = [{"name": name} for name in ("Elm", "Oak", "Ash")]
+    file = saved(json.dumps({"nodes": nodes, "links": [{"source": ends[0], "target": ends[1], "km": 3}]}))
+    graph = tetris.read_network(file)
+    assert list(graph) == ["Elm", "Oak", "Ash"] and list(graph.edges(data="length_km")) == [("Elm", "Ash", 3)]
+
+
+def test_a_title_does_not_make_a_list_gml(saved):
+    assert lengths(saved("Fibre graph [km]\nfrom,to,length\na,b,3\n")) == [3]
+
+
 def test_yed_labels_and_missing_numbers(saved):
     node = '<node id="n{0}"><data key="g"><y:ShapeNode><y:NodeLabel>{1}</y:NodeLabel></y:ShapeNode></data></node>'
     keys = '<key id="g" yfiles.type="nodegraphics"/><key id="f" attr.name="fidelity" attr.type="double"/>'

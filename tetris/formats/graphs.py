@@ -52,7 +52,7 @@ def parse(text: str, lengths: Lengths | None = None) -> Listing:
             return _json(parse_json(text))
         if re.match(r"\s*<(\?xml|!|graphml|gexf|[\w:]+ xmlns)", text):
             return Listing(*read_markup(text))
-        if re.search(r"\bgraph\s{0,99}\[", text[:100_000]):
+        if re.search(r"\bgraph\s{0,99}\[(?!\w+\])", text[:100_000]):  # but not a title such as "graph [km]"
             return _gml(text)
         return _edge_list(text, lengths or Lengths())
     except InputError as error:
@@ -68,9 +68,8 @@ def _edge_list(text: str, lengths: Lengths) -> Listing:
         )
     columns = lengths.among(table.header)
     records, unread = table.read("links", LINK_FIELDS | {"length_km": [plain_key(name) for name in columns]})
-    notes = ["no header, so the first row is a link"] * (not headed) + [f"columns not read: {shown(unread)}"] * bool(
-        unread
-    )
+    notes = [] if headed else ["no header, so the first row is a link"]
+    notes += [f"columns not read: {shown(unread)}"] * bool(unread)
     names = {name: name for _, record in records for name in (record["source"], record["target"])}
     whole = {name: whole_name(name) for name in names}
     if len(set(whole.values())) < len(names) and all(name.lstrip("-").isdigit() for name in whole.values()):
@@ -116,7 +115,13 @@ def _json(document: Any) -> Listing:
         ids = [[item.pop(key) for key in needed] for item in items]
         return [(*(str(tuple(v)) if isinstance(v, list) else v for v in ends), item) for ends, item in zip(ids, items)]
 
-    return Listing(entries("nodes", "nodes", "id"), entries(keys[0], "links", "source", "target"))
+    edges = entries(keys[0], "links", "source", "target")
+    nodes = as_tuple("nodes", document["nodes"])
+    if all(isinstance(node, dict) and "id" not in node for node in nodes):  # as in D3, where ends are places or names
+        by_name = any(isinstance(end, str) for edge in edges for end in edge[:2])
+        for place, node in enumerate(nodes):
+            node["id"] = node.get("name") if by_name else place
+    return Listing(entries("nodes", "nodes", "id"), edges)
 
 
 def _gml(text: str) -> Listing:

@@ -29,6 +29,7 @@ UNITS = {  # in km
     **dict.fromkeys(["ft", "feet"], 0.0003048),
 }
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # a decimal, or a number of thousands
+_MISSING = ("na", "n/a", "#n/a", "nan", "null")  # as R, spreadsheets, numpy and databases mark a missing number
 Records = list[tuple[int, dict[str, Any]]]  # each with its line number
 
 
@@ -97,7 +98,7 @@ class Table:
         records: Records = []
         unread = like_nodes = [n for n, cell in enumerate(self.header) if cell and not names[n]]
         for line, cells in self._filled_rows():
-            record = {name: cell for name, cell in zip(names, cells) if name and cell}
+            record = {name: cell for name, cell in zip(names, cells) if name and not _is_blank(name, cell)}
             for end in ENDS:
                 if end not in record:
                     raise InputError(f"line {line}: {shown(cells)} has no {end}")
@@ -138,6 +139,11 @@ def find_table(text: str, nodes: Collection[str] = ()) -> Table | None:
         for start, header in headers:
             return Table(separator, header, (row for row in rows_of(text, separator) if row[0] > start))
     return None
+
+
+def _is_blank(column: str, cell: str) -> bool:
+    """A node may be called NA, and a count of NA must not pass for the default of one."""
+    return not cell or (column not in (*ENDS, "count") and cell.casefold() in _MISSING)
 
 
 def _is_data(cells: list[str], top: list[tuple[int, list[str]]], nodes: Collection[str]) -> bool:
