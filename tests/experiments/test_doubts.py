@@ -30,6 +30,12 @@ def test_generate_and_sweep_say_it_once(caplog):
     assert first.startswith("1 of 1 requests") and second.startswith("at max_link_km=300, slots=9: 1 of 1")
 
 
+def test_a_point_that_cannot_be_routed_costs_a_sweep_only_that_point():
+    with pytest.raises(tetris.TrialError, match="(?s)max_link_km=1, .*hops in a path: 490") as caught:
+        tetris.sweep({"max_link_km": [1, 300]}, ["flto"], 1, **ACROSS, workers=1, cache=False)
+    assert caught.value.table.max_link_km.tolist() == [300]
+
+
 def test_swaps_may_be_to_blame(caplog):
     tetris.generate(**ACROSS, max_link_km=5, fidelity_threshold=0)
     assert "Their swaps, up to 97 on a path, are most to blame" in caplog.text and "flight" not in caplog.text

@@ -183,6 +183,18 @@ def test_what_cannot_be_copied_runs_here_and_is_not_cached(case, place, written,
     assert caplog.text.count("run cannot be copied") == 2 and case in caplog.text and not own_cache.exists()
 
 
+@pytest.mark.parametrize(
+    "reading", ["FILE.read_text()", "next(open(FILE))", "pandas.read_csv(FILE).columns[0]", "str(loadtxt(FILE, str))"]
+)
+def test_a_function_that_reads_a_file_is_not_cached(reading, place, written, tables, tmp_path, own_cache, caplog):
+    mine, _ = written(f"import pandas\nfrom numpy import loadtxt\ndef go(): return {reading}")
+    mine.FILE = tmp_path / "choice.txt"
+    for name in ["flto", "linear"]:
+        mine.FILE.write_text(name)
+        assert_frame_equal(tetris.sweep({}, {"it": mine.run}, **SIZE, **place), tables[name], check_exact=True)
+    assert caplog.text.count("run may read a file (go uses") == 2 and not own_cache.exists()
+
+
 def test_a_router_is_copied_too(place, written):
     mine, _ = written('WAY = "greedy"\ndef way(i): return tetris.route(i, WAY)')
     for mine.WAY in ["greedy", "qcast"]:
@@ -202,6 +214,7 @@ def test_the_originals_are_left_alone(written):
     with Fingerprint(mine.go).parcel.opened() as (go, _):
         assert go() == "flto" and go is not mine.go
     assert (mine.C.which, sys.modules["other"]) == before
+    assert Fingerprint(mine.go).modules == {"mine": mine, "other": mine.other}
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import hashlib
 import importlib.metadata
 import logging
 import sys
+from types import ModuleType
 from typing import Any
 
 from .._support.plugins import name_of, place_of
@@ -31,18 +32,25 @@ def library() -> str:
 class Fingerprint:
     """A user's function and router, which may share state, as one `parcel`; and the hash `value` of that.
 
-    Either may be None. `parcel` and `value` are None if they cannot be copied.
+    Either may be None. `parcel` and `value` are None if they cannot be copied, and `value` alone if they may read
+    a file. `modules` are those of the user's that the parcel draws on.
     """
 
     def __init__(self, function: Any, routing: Any = None) -> None:
         self.parcel: Parcel | None = None
         self.value: str | None = None
+        self.modules: dict[str, ModuleType] = {}
+        names = " with ".join(name_of(each) for each in (function, routing) if each is not None)
         try:
             self.parcel = Parcel(function, routing)
         except Exception as error:  # pickling runs the objects' own code, which may raise anything
             message = "%s cannot be copied (%s), so the sweep runs in this process and does not cache its results"
-            names = [name_of(each) for each in (function, routing) if each is not None]
-            logging.getLogger("tetris").warning(message, " with ".join(names), error)
+            logging.getLogger("tetris").warning(message, names, error)
+            return
+        self.modules = {name: sys.modules[name] for name in self.parcel.modules if name in sys.modules}
+        if self.parcel.reading:
+            message = "%s may read a file (%s), which could change unseen, so its results are not cached"
+            logging.getLogger("tetris").warning(message, names, self.parcel.reading[0])
         else:
             packages = [name for name in self.parcel.packages if name not in ("tetris", *sys.stdlib_module_names)]
             self.value = digest(hashlib.sha256(self.parcel.data).digest(), *map(_installation, packages))

@@ -32,6 +32,7 @@ _BOOKKEEPING = ("__builtins__", "__cached__", "__loader__", "__spec__", "__warni
 # What code finds through these cannot be known before it runs.
 _BLIND_BUILTINS = {"globals", "eval", "exec"}
 _BLIND = {"__import__", "import_module", "__subclasses__", "environ", "getenv", "argv", "load"}
+_READING = re.compile(r"open|read|readlines?|(read|load)_\w+|loadtxt|loadmat|genfromtxt|fromfile")  # of a data file
 
 
 class Packer(cloudpickle.Pickler):
@@ -47,6 +48,7 @@ class Packer(cloudpickle.Pickler):
         self._arrays: dict[int, np.ndarray] = {}
         self.imported: set[str] = set()
         self.cells: list[str] = []
+        self.reading: list[str] = []  # signs that the code reads a file, whose content is not in the copy
 
     def pack(self) -> bytes:
         """Pickles in a row: the functions, what they need besides, and last a list of the copied modules."""
@@ -167,6 +169,7 @@ class Packer(cloudpickle.Pickler):
         free = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         if (blind := free & _BLIND_BUILTINS | words & _BLIND) or {"sys", "modules"} <= words:
             raise PicklingError(f"{function.__qualname__} uses {min(blind, default='sys.modules')}")
+        self.reading += [f"{function.__qualname__} uses {word}" for word in sorted(words) if _READING.fullmatch(word)]
         texts = " ".join(step.argval for step in steps if step.opname == "LOAD_CONST" and isinstance(step.argval, str))
         self._take(space, free - {"__name__"} | set(re.findall(r"@(\w+)", texts)))  # pandas' queries name them so
         for level, names, step in zip(steps, steps[1:], steps[2:]):

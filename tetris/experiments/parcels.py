@@ -15,9 +15,9 @@ _SWAPPING = threading.RLock()  # a Dask worker may have several threads
 
 
 class Parcel:
-    """Functions and all that they refer to, as `data`, which names some installed `packages`.
+    """Functions and all that they refer to, as `data`, which holds the user's `modules` and names installed `packages`.
 
-    Raises an error, of any kind, if they cannot be copied faithfully.
+    `reading` lists signs that they read a file. Raises an error, of any kind, if they cannot be copied faithfully.
     """
 
     def __init__(self, *functions: Any) -> None:
@@ -25,7 +25,7 @@ class Parcel:
         packer = Packer(functions)
         self.data, self._cells, self._depth = packer.pack(), packer.cells, sys.getrecursionlimit()
         trial = _Unpacker(self.data, self._cells)
-        trial.unpack()
+        self.modules, self.reading = list(trial.unpack()[1]), packer.reading
         if left := sorted(filter(packer.is_own, trial.named)):
             raise pickle.PicklingError(f"an object in {left[0]} can only be pickled by name")
         for table in trial.memo.copy().values():

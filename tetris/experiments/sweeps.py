@@ -4,7 +4,7 @@ import itertools
 import logging
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 import joblib
@@ -163,7 +163,10 @@ def _report_doubts(points: list[tuple[dict[str, Any], dict[str, Any]]], seed: in
     notes: dict[str, dict[str, Any]] = {}
     for point, parameters in points:
         setup, graph = parameters["chosen"], parameters["graph"]
-        for note in doubts.about_draw(setup, None if graph is None else draw(setup, seed, 0, graph, "greedy")):
+        first = None
+        with suppress(InputError):  # if the trials meet it too, they report it, and the other points still run
+            first = None if graph is None else draw(setup, seed, 0, graph, "greedy")
+        for note in doubts.about_draw(setup, first):
             notes.setdefault(note, point)
     for note, point in notes.items():
         logging.getLogger("tetris").warning("%s%s", f"at {_spelt(point)}: " * bool(point), note)
