@@ -67,7 +67,7 @@ def main(job: str = "", *rest: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("run.py: Python 3.11 or later is needed")
     program = set_up("-sequence" if job == "replay" else "")
-    words = [word for word in rest if word not in ("--quick", "--test")]
+    words = [word for word in rest if word != ("--quick" if job == "test" else "--test")]
     if job == "test":
         return python(program, "-m", "pytest", *["-m", "not slow"] * ("--quick" in rest), *words)
     if job == "replay" and "--test" in rest:
