@@ -92,6 +92,14 @@ def test_flight_over_no_distance_is_the_attempts_timing():
 
 
 @needs_sequence
+@pytest.mark.parametrize("km, timing, delivered", [(133, "flight", 1), (134, "flight", 0), (134, "attempts", 1)])
+def test_a_link_with_no_time_for_an_attempt_is_named(km, timing, delivered, caplog):
+    """Light covers 400 km in a slot of 2 ms, and an attempt takes three flights."""
+    assert tetris.replay(line([km], prob=1), timing=timing, runs=1).delivered == delivered
+    assert ("beyond 133 km, so plans over link 0 - 1 never" in caplog.text) == (not delivered)
+
+
+@needs_sequence
 def test_a_pair_is_not_delivered_before_its_ends_have_heard():
     """Linear's last swap is 480 km, or 2.4 ms, from the source. A slot has 2 ms."""
     instance = line([120] * 5, prob=1, fidelity_threshold=0)

@@ -70,6 +70,10 @@ def replay(
     if poor := np.count_nonzero(arrived & (fidelities < instance.fidelity_threshold - _SLACK)):
         message = "%d of the %d pairs delivered were below the threshold of %g; they are counted"
         logging.getLogger("tetris").warning(message, poor, arrived.sum(), instance.fidelity_threshold)
+    reach_km = instance.slot_ms * physics.LIGHT_KM_PER_MS / 3 if timing == "flight" else math.inf
+    if far := [link for link in _links_of(instance, schedule) if (link.length_km or 0) >= reach_km]:
+        message = "a slot has no time for an attempt's three flights beyond %.0f km, so plans over %s never succeed"
+        logging.getLogger("tetris").warning(message, reach_km, _named(far[0]) + " and others" * (len(set(far)) > 1))
     totals = np.array([fidelities.sum(axis=1), arrived.sum(axis=1)])
     value, count = totals.mean(axis=1).tolist()
     errors = (totals.std(axis=1, ddof=1) / len(arrived) ** 0.5).tolist() if len(arrived) > 1 else [None, None]
@@ -117,7 +121,7 @@ def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[
         )
     if (decay.a, decay.b) != (0.25, 0.75):
         yield f"a and b are {decay.a:g} and {decay.b:g}, but its pairs decay from 1 to 1/4: set them to 0.25 and 0.75"
-    links = [instance.link(u, v) for plan in schedule.accepted for u, v in pairwise(plan.path)]
+    links = _links_of(instance, schedule)
     if poor := next((link for link in links if link.fidelity < 0.5), None):
         yield f"{_named(poor)} has fidelity {poor.fidelity:g}, but SeQUeNCe makes none below 0.5: raise it to 0.5"
     if timing == "flight" and (bare := next((link for link in links if link.length_km is None), None)):
@@ -126,6 +130,10 @@ def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[
         yield f"a slot has {_attempts(instance):,} attempts, and each is simulated: raise entangle_ms to allow 10,000"
     if not _attempts(instance) * _TICK * 1000 <= instance.slot_ms * _MS <= _CLOCK / instance.slots:
         yield "SeQUeNCe's clock needs 50 ns for an attempt, and 1000 s at most for a batch: scale all times alike"
+
+
+def _links_of(instance: Instance, schedule: Schedule) -> list[Link]:
+    return [instance.link(u, v) for plan in schedule.accepted for u, v in pairwise(plan.path)]
 
 
 def _named(link: Link) -> str:
