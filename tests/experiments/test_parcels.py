@@ -151,8 +151,11 @@ def tables():
 
 @pytest.fixture(scope="module")
 def address(dask):
-    with dask(2) as (address, _, _):
-        yield address
+    """It gives up at a worker's first death, and so blames the trials that were queued there too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+        with dask(2) as (address, _, _):
+            yield address
 
 
 @pytest.fixture(params=["one", *(pytest.param(place, marks=pytest.mark.slow) for place in ["two", "dask"])])
@@ -245,16 +248,13 @@ print(*(Fingerprint(f).value for f in [go, *(importlib.import_module(f"case{{n}}
 def test_a_worker_that_dies_costs_only_its_own_result(where, written, tables, request):
     place = {"cluster": request.getfixturevalue("address")} if where == "dask" else {"workers": 2}
     mine, _ = written("import os\ndef go(i): return os._exit(1) if i.requests in FATAL else tetris.solve(i)")
-    mine.FATAL = [tetris.generate(trial=n, nodes=30, requests=20).requests for n in [0, 2][where == "dask" :]]
-    lost = len(mine.FATAL)
-    for _ in ["cold", "warm"][:lost]:
-        with pytest.raises(
-            tetris.TrialError, match=f"^{lost} results failed, first that of it at .*trial=[02]"
-        ) as caught:
+    mine.FATAL = [tetris.generate(trial=n, nodes=30, requests=20).requests for n in [0, 2]]
+    for _ in ["cold", "warm"]:
+        with pytest.raises(tetris.TrialError, match="^2 results failed, first that of it at .*trial=0") as caught:
             tetris.sweep({}, {"it": mine.go, "flto": "flto"}, **SIZE, **place)
         kept = caught.value.table.set_index(["algorithm", "trial"]).expected_fidelity_sum
         assert kept["flto"].tolist() == pytest.approx(tables["flto"].expected_fidelity_sum.tolist())
-        assert kept["it"].to_dict() == tables["flto"].expected_fidelity_sum.drop([0, 2][-lost:]).to_dict()
+        assert kept["it"].to_dict() == tables["flto"].expected_fidelity_sum.drop([0, 2]).to_dict()
 
 
 @pytest.mark.slow

@@ -23,6 +23,7 @@ from .trials import Trial, run
 Done = tuple[int, dict[int, Result | str]]  # a trial's position and its results
 Finished = Generator[Done, None, None]
 PATIENCE_S = 3  # how long a cluster may be silent before we ask whether it has workers
+_DIED = "its worker died: it crashed, exited or ran out of memory"
 
 
 def locally(trials: list[Trial], workers: int, code: str = "") -> Finished:
@@ -40,7 +41,7 @@ def locally(trials: list[Trial], workers: int, code: str = "") -> Finished:
     while waiting:
         for n in alone:
             if (yield from _in_workers({n: waiting.pop(n)}, workers, code)):
-                yield n, dict.fromkeys(trials[n].algorithms, "its worker died: it crashed, exited or ran out of memory")
+                yield n, dict.fromkeys(trials[n].algorithms, _DIED)
         alone = yield from _in_workers(waiting, workers, code)
 
 
@@ -69,19 +70,34 @@ def on_cluster(trials: list[Trial], address: str, modules: object = ()) -> Finis
     except (OSError, ValueError) as error:
         raise InputError(f"cluster: no Dask scheduler answers at {shown(address)}: {error}") from None
     with client:
-        futures = client.map(_unpacked, [cloudpickle.dumps(trial) for trial in trials], pure=False)
-        places = {future.key: n for n, future in enumerate(futures)}
-        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        for future in futures:
-            future.add_done_callback(done.put)
-        for _ in futures:
-            future = _next_of(done, client, address)
-            n = places[future.key]
-            try:
-                results = future.result()
-            except Exception as error:  # Dask gives up on a trial that has taken several workers down
-                results = dict.fromkeys(trials[n].algorithms, f"{type(error).__name__}: {error}")
-            yield n, results
+        suspects = yield from _on_dask(dict(enumerate(trials)), client, address)
+        for n in sorted(suspects):  # Dask blames all that a dying worker had queued, so each gets a turn alone
+            if len(suspects) == 1 or (yield from _on_dask({n: trials[n]}, client, address)):
+                yield n, dict.fromkeys(trials[n].algorithms, _DIED)
+
+
+def _on_dask(trials: dict[int, Trial], client: Any, address: str) -> Generator[Done, None, list[int]]:
+    """Run trials. Returns those that Dask gave up on, because workers died while they held them."""
+    from distributed import KilledWorker
+
+    futures = client.map(_unpacked, [cloudpickle.dumps(trial) for trial in trials.values()], pure=False)
+    places = {future.key: n for n, future in zip(trials, futures)}
+    done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(done.put)
+    suspects = []
+    for _ in futures:
+        future = _next_of(done, client, address)
+        n = places[future.key]
+        try:
+            results = future.result()
+        except KilledWorker:
+            suspects.append(n)
+            continue
+        except Exception as error:  # as when the scheduler has gone
+            results = dict.fromkeys(trials[n].algorithms, f"{type(error).__name__}: {error}")
+        yield n, results
+    return suspects
 
 
 def _next_of(done: queue.SimpleQueue[Any], client: Any, address: str) -> Any:
