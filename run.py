@@ -1,4 +1,4 @@
-"""Set up .venv if need be, and run one of the project's jobs in it. Needs only Python 3.11 or later.
+"""Set up .venv if need be, and run one of the project's jobs in it. Needs only Python, 3.11 to 3.15.
 
 python3 run.py book [--stored]               execute the notebooks (or keep their outputs) and build the book
 python3 run.py test [--quick] [pytest's]     run the tests and check the notebooks' outputs
@@ -19,22 +19,24 @@ ROOT = Path(__file__).resolve().parent
 FOR_SEQUENCE = ("3.14", "3.13", "3.12")  # the Pythons that SeQUeNCe supports
 
 
-def set_up(suffix: str = "") -> Path:
+def set_up(for_sequence: bool) -> Path:
     """Install the pins and the project, unless that was done for these very files in this very place. Its Python."""
-    folder, pins = ROOT / f".venv{suffix}", f"requirements{suffix}.txt"
+    folder = ROOT / (".venv-sequence" if for_sequence else ".venv")
+    pins = "book/requirements-sequence.txt" if for_sequence else "requirements.txt"
     program = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     wanted = b"".join((ROOT / name).read_bytes() for name in (pins, "pyproject.toml"))
     stamp, digest = folder / "installed", hashlib.sha256(wanted + bytes(ROOT)).hexdigest()
     if program.exists() and stamp.exists() and stamp.read_text() == digest:
         return program
     print(f"Setting up {folder.name}, which takes a minute or two", file=sys.stderr)
-    base = python_for_sequence() if suffix else [sys.executable]
+    base = python_for_sequence() if for_sequence else [sys.executable]
     install = [str(program), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
-    install += ["--no-compile"] * bool(suffix)  # little of what SeQUeNCe brings is ever imported
+    if for_sequence:
+        install.append("--no-compile")  # little of what SeQUeNCe brings is ever imported
     create = [] if program.exists() else [[*base, "-m", "venv", "--clear", str(folder)]]
     for command in [*create, [*install, "-r", pins], [*install, "-e", "."]]:
         if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
-            sys.exit("run.py: set-up failed; the lines above say why")
+            sys.exit("run.py: set-up failed; the lines above say why. The pins have wheels for Python 3.11 to 3.15")
     stamp.write_text(digest)
     return program
 
@@ -54,7 +56,7 @@ def python_for_sequence() -> list[str]:
 
 def python(program: Path, *arguments: str, cwd: Path | None = ROOT) -> int:
     """Run an environment's Python. All jobs share one cache of results."""
-    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    path = os.pathsep.join(filter(None, [str(ROOT), str(ROOT / "book"), os.environ.get("PYTHONPATH")]))
     environment = {"TETRIS_CACHE": str(ROOT / ".tetris-cache"), **os.environ, "PYTHONPATH": path}
     return subprocess.call([program, *arguments], cwd=cwd, env=environment)
 
@@ -66,12 +68,20 @@ def main(job: str = "", *rest: str) -> int:
         return 0 if job in ("-h", "--help") else 2
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("run.py: Python 3.11 or later is needed")
-    program = set_up("-sequence" if job == "replay" else "")
+    program = set_up(for_sequence=job == "replay")
     words = [word for word in rest if word != ("--quick" if job == "test" else "--test")]
     if job == "test":
-        return python(program, "-m", "pytest", *["-m", "not slow"] * ("--quick" in rest), *words)
+        chosen = ["-m", "not slow"] if "--quick" in rest else []
+        # Two processes, unless a later -n says otherwise. tests/plugin.py says which tests must share one.
+        spread = ["-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
+        return python(program, "-m", "pytest", *spread, *chosen, *words)
     if job == "replay" and "--test" in rest:
-        only = ["-o", "addopts=--import-mode=importlib", "--no-skips", "tests/simulation/test_replay.py"]
+        only = [
+            "-o",
+            "addopts=-p tests.plugin --import-mode=importlib",
+            "--no-skips",
+            "tests/simulation/test_replay.py",
+        ]
         return python(program, "-m", "pytest", *only, *words)
     if job == "lint":
         return max(python(program, "-m", *tool.split()) for tool in ("ruff check .", "ruff format --check .", "mypy"))

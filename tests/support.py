@@ -246,3 +246,25 @@ def same_within_tolerance(new, stored):
         if abs(float(ours[n]) - float(theirs[n])) > allowed * 1.001:
             return False
     return True
+
+
+def run_cells(notebook, parameters):
+    """Run a notebook in this process, which spares a kernel's start. What it displays or prints, as MIME bundles."""
+    import nbformat
+    from IPython.core.interactiveshell import InteractiveShell
+    from IPython.utils.capture import capture_output
+    from traitlets.config import Config
+
+    main = sys.modules["__main__"]
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    try:
+        with capture_output() as captured:
+            for cell in nbformat.read(notebook, 4).cells:
+                if cell.cell_type == "code":
+                    shell.run_cell(cell.source).raise_error()
+                    if "parameters" in cell.metadata.get("tags", ()):
+                        shell.user_ns.update(parameters)
+    finally:
+        InteractiveShell.clear_instance()
+        sys.modules["__main__"] = main
+    return [*(output.data for output in captured.outputs), {"text/plain": captured.stdout}]

@@ -4,7 +4,7 @@ from pytest import approx
 import tetris
 from tests.support import enumerate_plans
 from tetris import Numerology
-from tetris.companion.examples import COMPLETE, SKEWED
+from tetris_book.examples import COMPLETE, SKEWED
 
 
 def test_fig1_grids():

@@ -7,7 +7,7 @@ from pytest import approx
 import tetris
 from tests.support import network
 from tetris import physics
-from tetris.companion.chains import two_trees
+from tetris_book.chains import two_trees
 
 
 def test_eq1_and_its_inverse():

@@ -3,12 +3,12 @@
 import math
 
 import pytest
-import qutip as q
 from pytest import approx
 
 import tetris
 from tetris.physics import swap_fidelity
 
+q = pytest.importorskip("qutip", reason="QuTiP has no wheel for this Python")
 pytestmark = pytest.mark.slow
 BELL = q.bell_state("00")
 ONE = q.qeye(2)

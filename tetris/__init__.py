@@ -12,7 +12,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from ._support import moved, source  # noqa: F401  (`source` reads the source now, before anyone can edit it)
+from ._support import old_paths, source  # noqa: F401  (`source` reads the source now, before anyone can edit it)
 from .errors import InputError, ScheduleError, SolverError, TrialError
 from .formats.documents import load_instance, load_schedule, save
 from .instance import Instance, Link, Node, Request
@@ -51,7 +51,7 @@ __all__ = [
     "sweep", "unserved", "upper_bounds", "worst_fidelity",
 ]  # fmt: skip
 
-sys.meta_path.append(moved.OldPaths())
+sys.meta_path.insert(0, old_paths.Finder())
 
 
 def __dir__() -> list[str]:
@@ -59,7 +59,7 @@ def __dir__() -> list[str]:
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("paper", "plots") or f"tetris.{name}" in moved.MOVED:
+    if name in ("paper", "plots"):
         return importlib.import_module(f"tetris.{name}")
     for module, names in _LATER.items():
         if name in names:

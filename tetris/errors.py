@@ -1,11 +1,14 @@
-"""The library's errors, and the checks on single values that raise them."""
+"""The library's errors and notes, and the checks on single values."""
 
 import difflib
+import logging
 import math
 import numbers
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+log = logging.getLogger("tetris")  # every note to the user goes here
 
 # The plain types come first, since an abstract one is slow to test.
 REAL, WHOLE = (float, int, numbers.Real), (int, numbers.Integral)
@@ -30,14 +33,14 @@ class TrialError(RuntimeError):
     """The sweep's table, with every result that did finish."""
 
 
-def shown(value: object) -> str:
+def short_repr(value: object) -> str:
     """A value as a message quotes it: on one line, and short."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
 
 
 @contextmanager
-def within(place: str) -> Iterator[None]:
+def error_prefix(place: str) -> Iterator[None]:
     """Put `place` before the message of an input or schedule error raised inside."""
     try:
         yield
@@ -53,14 +56,15 @@ def check_field(owner: object, field: str, check: Callable[..., Any], *limits: A
         object.__setattr__(owner, field, plain)
 
 
-def number(field: str, value: object, low: float = 0, high: float = math.inf, above: bool = False) -> float:
+def number(field: str, value: Any, low: float = 0, high: float = math.inf, above: bool = False) -> float:
     """`value` as a finite float in [low, high], or in (low, high] if `above`."""
-    real = isinstance(value, REAL) and not isinstance(value, bool)
-    if real and low <= value <= high and abs(value) < 1e300 and not (above and value == low):  # type: ignore
-        return float(value)  # type: ignore
-    span = f"{'(' if above else '['}{low:g}, {high:g}{']' if high < math.inf else ')'}"
-    wanted = f"a number in {span}" if low > -math.inf else "a finite number"
-    raise InputError(f"{field}: expected {wanted}, got {shown(value)}")
+    if isinstance(value, REAL) and not isinstance(value, bool):
+        real: Any = value
+        if low <= real <= high and abs(real) < 1e300 and not (above and real == low):
+            return float(real)
+    opening, closing = "(" if above else "[", "]" if high < math.inf else ")"
+    wanted = f"a number in {opening}{low:g}, {high:g}{closing}" if low > -math.inf else "a finite number"
+    raise InputError(f"{field}: expected {wanted}, got {short_repr(value)}")
 
 
 def integer(field: str, value: object, low: float = 0, high: float = math.inf) -> int:
@@ -69,11 +73,11 @@ def integer(field: str, value: object, low: float = 0, high: float = math.inf) -
         value = int(value)
     if isinstance(value, WHOLE) and not isinstance(value, bool):
         if int(value) > high:
-            raise InputError(f"{field}: {shown(value)} is above the limit of {high:,}")
+            raise InputError(f"{field}: {short_repr(value)} is above the limit of {high:,}")
         if int(value) >= low:
             return int(value)
     least = f" of at least {low}" if low > -math.inf else ""
-    raise InputError(f"{field}: expected a whole number{least}, got {shown(value)}")
+    raise InputError(f"{field}: expected a whole number{least}, got {short_repr(value)}")
 
 
 def one_of(field: str, value: object, names: Collection[str]) -> str:
@@ -82,4 +86,4 @@ def one_of(field: str, value: object, names: Collection[str]) -> str:
         return value
     close = difflib.get_close_matches(str(value)[:80], names, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"expected one of {', '.join(names)}"
-    raise InputError(f"{field}: {shown(value)} is not known; {hint}")
+    raise InputError(f"{field}: {short_repr(value)} is not known; {hint}")

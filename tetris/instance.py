@@ -9,7 +9,7 @@ import numpy as np
 
 from . import physics
 from ._support.limits import LIMITS, limit, limit_size
-from .errors import WHOLE, InputError, check_field, integer, number, shown, within
+from .errors import WHOLE, InputError, check_field, error_prefix, integer, number, short_repr
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
@@ -21,13 +21,18 @@ def node_id(name: str, value: object) -> NodeId:
         return str(value)
     if isinstance(value, WHOLE) and not isinstance(value, bool):
         return int(value)
-    raise InputError(f"{name}: expected an integer or a string, got {shown(value)}")
+    raise InputError(f"{name}: expected an integer or a string, got {short_repr(value)}")
+
+
+def link_name(u: object, v: object) -> str:
+    """How a message names the link between two nodes."""
+    return f"{short_repr(u)} - {short_repr(v)}"
 
 
 def as_tuple(name: str, value: object) -> tuple[Any, ...]:
     """Any list-like `value` as a tuple."""
     if isinstance(value, str | dict) or not isinstance(value, Iterable):
-        raise InputError(f"{name}: expected a list, got {shown(value)}")
+        raise InputError(f"{name}: expected a list, got {short_repr(value)}")
     return tuple(value)
 
 
@@ -95,8 +100,8 @@ class Request:
             limit("hops in a path", len(given) - 1)
             path = tuple(node_id(place, node) for node in given)
             if not path or (path[0], path[-1]) != (self.source, self.target):
-                ends = f"{shown(self.source)} to {shown(self.target)}"
-                raise InputError(f"{place}: {shown(list(path))} does not run from {ends}")
+                ends = f"{short_repr(self.source)} to {short_repr(self.target)}"
+                raise InputError(f"{place}: {short_repr(list(path))} does not run from {ends}")
             paths.append(path)
         return tuple(paths)
 
@@ -105,7 +110,7 @@ def _check_pair(pair: Link | Request) -> None:
     check_field(pair, "source", node_id)
     check_field(pair, "target", node_id)
     if pair.source == pair.target:
-        raise InputError(f"target: {shown(pair.target)} is also the source")
+        raise InputError(f"target: {short_repr(pair.target)} is also the source")
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,9 +118,8 @@ class Instance:
     """One TETRIS problem, checked when it is made. `dataclasses.replace` gives a changed copy.
 
     `slots` is the paper's ``|T|``, `slot_ms` its τ and `fidelity_threshold` its F̂. `entangle_ms` (𝔗) and
-    `loss_per_km` (λ) matter only to links without `prob`, and `generate` gives every link one.
-    `index` maps a node's id to its position in
-    `nodes`, which is its row in every array of nodes by slots.
+    `loss_per_km` (λ) matter only to links without `prob`, and `generate` gives every link one. `index` maps a node's id
+    to its position in `nodes`, which is its row in every array of nodes by slots.
     """
 
     nodes: Sequence[Node]
@@ -135,9 +139,9 @@ class Instance:
             check_field(self, name, as_tuple)
             for i, item in enumerate(getattr(self, name)):
                 if not isinstance(item, kind):
-                    raise InputError(f"{name}[{i}]: expected a {kind.__name__}, got {shown(item)}")
+                    raise InputError(f"{name}[{i}]: expected a {kind.__name__}, got {short_repr(item)}")
         if not isinstance(self.decoherence, physics.Decoherence):
-            raise InputError(f"decoherence: expected a Decoherence, got {shown(self.decoherence)}")
+            raise InputError(f"decoherence: expected a Decoherence, got {short_repr(self.decoherence)}")
         check_field(self, "slots", integer, 1)
         check_field(self, "slot_ms", number, above=True)
         check_field(self, "fidelity_threshold", number, 0, 1)
@@ -150,16 +154,16 @@ class Instance:
     def _index_network(self) -> None:
         for i, node in enumerate(self.nodes):
             if self.index.setdefault(node.id, i) != i:
-                raise InputError(f"nodes[{i}].id: {shown(node.id)} is used twice")
+                raise InputError(f"nodes[{i}].id: {short_repr(node.id)} is used twice")
             if isinstance(node.memory, tuple) and len(node.memory) != self.slots:
-                found = f"{shown(list(node.memory))} has {len(node.memory)} entries"
+                found = f"{short_repr(list(node.memory))} has {len(node.memory)} entries"
                 raise InputError(f"nodes[{i}].memory: {found} for {self.slots} slots")
         ceiling = self.decoherence.a + self.decoherence.b
         for i, link in enumerate(self.links):
             self._check_ends("links", i, link)
             ends = link.source, link.target
             if ends in self._links:
-                raise InputError(f"links[{i}]: {shown(ends[0])} and {shown(ends[1])} are linked twice")
+                raise InputError(f"links[{i}]: {short_repr(ends[0])} and {short_repr(ends[1])} are linked twice")
             if link.fidelity > ceiling + 1e-12:
                 raise InputError(f"links[{i}].fidelity: {link.fidelity} is above a + b = {ceiling}")
             self._links[ends] = self._links[link.target, link.source] = link
@@ -172,26 +176,26 @@ class Instance:
             self._check_ends("requests", i, request)
             for p, path in enumerate(request.paths or ()):
                 if path not in seen:
-                    with within(f"requests[{i}].paths[{p}]: "):
+                    with error_prefix(f"requests[{i}].paths[{p}]: "):
                         self.check_path(path)
                     seen.add(path)
 
     def _check_ends(self, name: str, i: int, pair: Link | Request) -> None:
         for end, node in [("source", pair.source), ("target", pair.target)]:
             if node not in self.index:
-                raise InputError(f"{name}[{i}].{end}: unknown node {shown(node)}")
+                raise InputError(f"{name}[{i}].{end}: unknown node {short_repr(node)}")
 
     def check_path(self, path: Sequence[NodeId]) -> None:
         """Raise `InputError` unless `path` is a simple path of this network."""
         if len(path) < 2:
-            raise InputError(f"a path needs two nodes or more, got {shown(list(path))}")
+            raise InputError(f"a path needs two nodes or more, got {short_repr(list(path))}")
         limit("hops in a path", len(path) - 1)
         limit("hops^2 x slots of a path", (len(path) - 1) ** 2 * self.slots)
         for k, node in enumerate(path):
             if node not in self.index:
-                raise InputError(f"unknown node {shown(node)}")
+                raise InputError(f"unknown node {short_repr(node)}")
             if node in path[:k]:
-                raise InputError(f"node {shown(node)} is repeated in {shown(list(path))}")
+                raise InputError(f"node {short_repr(node)} is repeated in {short_repr(list(path))}")
         for u, v in pairwise(path):
             self.link(u, v)
 
@@ -200,7 +204,7 @@ class Instance:
         try:
             return self._links[u, v]
         except KeyError:
-            raise InputError(f"no link between {shown(u)} and {shown(v)}") from None
+            raise InputError(f"no link between {short_repr(u)} and {short_repr(v)}") from None
 
     def link_prob(self, u: NodeId, v: NodeId) -> float:
         """Pr(u,v): the link's own `prob`, or else Eq. 3."""
@@ -231,7 +235,7 @@ class Instance:
             raise InputError(f"path sets: got {len(sets)} for {len(self.requests)} requests")
         requests = []
         for i, (request, paths) in enumerate(zip(self.requests, sets)):
-            with within(f"requests[{i}]."):
+            with error_prefix(f"requests[{i}]."):
                 requests.append(Request(request.source, request.target, paths))
         return replace(self, requests=requests)
 
@@ -240,3 +244,14 @@ class Instance:
             f"<Instance: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.requests)} requests, "
             f"{self.slots} slots of {self.slot_ms:g} ms, fidelity threshold {self.fidelity_threshold:g}>"
         )
+
+
+def require_instance(value: object) -> None:
+    """Refuse anything but an `Instance`, such as the name of its file."""
+    if not isinstance(value, Instance):
+        raise InputError(f"instance: expected an Instance, as from load_instance, got {short_repr(value)}")
+
+
+def links_on(instance: Instance, paths: Iterable[Path]) -> list[Link]:
+    """The links along these paths, each once."""
+    return list(dict.fromkeys(instance.link(u, v) for path in paths for u, v in pairwise(path)))

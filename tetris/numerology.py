@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError, ScheduleError, check_field, shown
+from .errors import InputError, ScheduleError, check_field, short_repr
 from .instance import Instance, NodeId, Path
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
@@ -87,7 +87,7 @@ class Numerology:
             k = max(range(i + 1, j), key=lambda k: self.swap[k - 1], default=None)
             made = self.entangle[i] if k is None else self.swap[k - 1]
             if made >= until:
-                ends = shown((self.path[i], self.path[j]))
+                ends = short_repr((self.path[i], self.path[j]))
                 raise ScheduleError(f"pair {ends} is needed in slot {until} but exists only from {made + 1}")
             children = () if k is None else (pair(i, k, made), pair(k, j, made))
             return StrategyTree(self.path[i], self.path[j], made + 1, until, children)
@@ -116,7 +116,7 @@ class Numerology:
             found = Numerology(tuple(path), tuple(entangle), tuple(release[1:-1]), release[0])
             if min(entangle) >= 1 and np.array_equal(found.memory(grid.shape[1]), grid):
                 return Numerology.from_tree(found.tree())
-        raise InputError(f"memory: {shown(grid.tolist())} is not the grid of a numerology on this path")
+        raise InputError(f"memory: {short_repr(grid.tolist())} is not the grid of a numerology on this path")
 
 
 def fidelity(instance: Instance, numerology: Numerology) -> float:

@@ -1,4 +1,4 @@
-"""Schedules, and `check`: the one validator, which replays a schedule and shares no logic with a solver."""
+"""Schedules, and `check`: the one validator, which follows a schedule slot by slot apart from any solver."""
 
 import math
 from collections import Counter
@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, fields
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from .errors import InputError, ScheduleError, integer, shown
+from .errors import InputError, ScheduleError, integer, short_repr
 from .instance import Instance, NodeId, node_id
 from .numerology import Numerology, fidelity
 
@@ -54,7 +54,7 @@ class Schedule:
 
     def to_frame(self) -> "pd.DataFrame":
         """The plans as a table, one row for each accepted request."""
-        from ._support.frames import TextFrame
+        from ._support.text_frame import TextFrame
 
         columns = ["request", *(f.name for f in fields(Numerology)), "fidelity", "prob"]
         return TextFrame([asdict(plan) for plan in self.accepted], columns=columns)
@@ -84,7 +84,7 @@ class Schedule:
         )
 
 
-def total(algorithm: str, plans: list[Plan], upper_bound: float | None = None) -> Schedule:
+def schedule_of(algorithm: str, plans: list[Plan], upper_bound: float | None = None) -> Schedule:
     """The schedule of plans that are already scored."""
     value = math.fsum([plan.prob * plan.fidelity for plan in plans])
     accepted = math.fsum([plan.prob for plan in plans])
@@ -98,7 +98,7 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
     """A request's numerology, with its fidelity and probability worked out."""
     try:
         if not isinstance(numerology, Numerology):
-            raise InputError(f"expected a Numerology, got {shown(numerology)}")
+            raise InputError(f"expected a Numerology, got {short_repr(numerology)}")
         path = tuple(node_id("path", node) for node in numerology.path)
         instance.check_path(path)
         entangle = tuple(integer("entangle", slot, -math.inf) for slot in numerology.entangle)
@@ -112,7 +112,7 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
 
 def make_schedule(instance: Instance, chosen: Mapping[int, Numerology], algorithm: str = "own") -> Schedule:
     """Score the numerologies `chosen`, keyed by their requests' positions, as a schedule."""
-    return total(algorithm, [score(instance, request, m) for request, m in chosen.items()])
+    return schedule_of(algorithm, [score(instance, request, m) for request, m in chosen.items()])
 
 
 def check(instance: Instance, schedule: Schedule) -> None:
@@ -124,7 +124,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
         At the first breach. The message says where it is.
     """
     if not (isinstance(instance, Instance) and isinstance(schedule, Schedule)):
-        raise InputError(f"expected an Instance and a Schedule, got {shown(instance)} and {shown(schedule)}")
+        raise InputError(f"expected an Instance and a Schedule, got {short_repr(instance)} and {short_repr(schedule)}")
     held: Counter[tuple[NodeId, int]] = Counter()
     served = set()
     values, probs = [], []
@@ -134,7 +134,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
                 raise ScheduleError("it is served twice")
             served.add(plan.request)
             _check_path(instance, plan, any_path=schedule.routing is not None)
-            delivered = _replay(instance, plan, held)
+            delivered = _follow_plan(instance, plan, held)
             if delivered < instance.fidelity_threshold - TOLERANCE:
                 raise ScheduleError(f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}")
             probs.append(instance.path_prob(plan.path))
@@ -147,7 +147,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
         memory = instance.nodes[instance.index[node]].memory
         capacity = memory if isinstance(memory, int) else memory[slot - 1]
         if units > capacity:
-            raise ScheduleError(f"node {shown(node)}, slot {slot}: {units} memory units held, of {capacity}")
+            raise ScheduleError(f"node {short_repr(node)}, slot {slot}: {units} memory units held, of {capacity}")
     _check_value("expected_fidelity_sum", schedule.expected_fidelity_sum, math.fsum(values))
     _check_value("expected_accepted", schedule.expected_accepted, math.fsum(probs))
     if schedule.upper_bound is not None and not schedule.upper_bound >= math.fsum(values) * (1 - TOLERANCE):
@@ -160,12 +160,12 @@ def _check_path(instance: Instance, plan: Plan, any_path: bool) -> None:
     request = instance.requests[plan.request]
     instance.check_path(plan.path)
     if (plan.path[0], plan.path[-1]) != (request.source, request.target):
-        raise ScheduleError(f"path {shown(list(plan.path))} does not run from its source to its target")
+        raise ScheduleError(f"path {short_repr(list(plan.path))} does not run from its source to its target")
     if not any_path and request.paths is not None and plan.path not in request.paths:
-        raise ScheduleError(f"path {shown(list(plan.path))} is not in its path set")
+        raise ScheduleError(f"path {short_repr(list(plan.path))} is not in its path set")
 
 
-def _replay(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -> float:
+def _follow_plan(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -> float:
     """Run a plan slot by slot, count its qubits into `held`, and return the fidelity that it delivers."""
     hops = len(plan.path) - 1
     if (len(plan.entangle), len(plan.swap)) != (hops, hops - 1):
@@ -176,6 +176,7 @@ def _replay(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -
     decay, slot_ms = instance.decoherence, instance.slot_ms
     pairs: dict[tuple[NodeId, NodeId], float] = {}
     for slot in range(min(*plan.entangle, *plan.swap, plan.deliver), plan.deliver):
+        # Every pair that exists, and every link that is attempted, holds a qubit at both of its ends.
         links = [ends for ends, start in zip(pairwise(plan.path), plan.entangle) if start == slot]
         held.update((node, slot) for ends in [*pairs, *links] for node in ends)
         made = {ends: instance.link(*ends).fidelity for ends in links}
@@ -183,8 +184,9 @@ def _replay(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -
             left = next((ends for ends in pairs if ends[1] == node), None)
             right = next((ends for ends in pairs if ends[0] == node), None)
             if left is None or right is None:
-                raise ScheduleError(f"node {shown(node)} swaps in slot {slot} without two free pairs")
+                raise ScheduleError(f"node {short_repr(node)} swaps in slot {slot} without two free pairs")
             made[left[0], right[1]] = decay.swap(pairs.pop(left), pairs.pop(right), slot_ms)
+        # The pairs that no swap has used wait, and what was made exists from the next slot.
         pairs = {ends: decay.wait(value, slot_ms) for ends, value in pairs.items()} | made
     whole = plan.path[0], plan.path[-1]
     if whole not in pairs:

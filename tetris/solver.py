@@ -6,13 +6,15 @@ from dataclasses import replace
 from types import FunctionType
 from typing import TYPE_CHECKING
 
-from ._support.plugins import built_in, name_of, own_function
+import numpy as np
+
+from ._support.plugins import built_in, name_of, user_function
 from .algorithms.options import Options
-from .errors import ScheduleError, shown
+from .errors import ScheduleError, short_repr
 from .instance import Instance, Path
 from .numerology import THRESHOLD_SLACK, Numerology, fewest_slots, fidelity, remaining_memory
-from .routing import Router, complete, route
-from .schedule import Schedule, check, score, total
+from .routing import Router, route, route_missing
+from .schedule import Schedule, check, schedule_of, score
 
 if TYPE_CHECKING:  # what needs numba is imported where it is used, so that `paper` runs without
     from .algorithms.bound import Bounds
@@ -74,12 +76,12 @@ def solve(
     (2, 3, 4)
     """
     options = Options(seed, omega, start, gap, effort)
-    own = own_function("algorithm", algorithm)
+    own = user_function("algorithm", algorithm)
     run = own or built_in("algorithm", algorithm, ALGORITHMS)
-    routed = complete(instance) if routing is None else route(instance, routing)
+    routed = route_missing(instance) if routing is None else route(instance, routing)
     if own:
         keywords = {name: getattr(options, name) for name in options_of(own)}
-        schedule = _vetted(routed, own(routed, **keywords), name_of(algorithm))
+        schedule = _scored_and_checked(routed, own(routed, **keywords), name_of(algorithm))
     else:
         schedule = run(routed, options)
     return schedule if routing is None else replace(schedule, routing=name_of(routing))
@@ -92,14 +94,14 @@ def options_of(function: object) -> list[str]:
     return []
 
 
-def _vetted(instance: Instance, result: object, name: str) -> Schedule:
+def _scored_and_checked(instance: Instance, result: object, name: str) -> Schedule:
     if isinstance(result, Schedule):
         chosen = [(plan.request, plan) for plan in result.accepted]
     elif isinstance(result, Mapping):
         chosen = list(result.items())
     else:
-        raise ScheduleError(f"{name} returned {shown(result)}, not a Schedule or a dictionary of numerologies")
-    schedule = total(name, [score(instance, request, numerology) for request, numerology in chosen])
+        raise ScheduleError(f"{name} returned {short_repr(result)}, not a Schedule or a dictionary of numerologies")
+    schedule = schedule_of(name, [score(instance, request, numerology) for request, numerology in chosen])
     check(instance, schedule)
     return schedule
 
@@ -108,7 +110,7 @@ def upper_bounds(instance: Instance) -> "Bounds":
     """UB: values that no schedule on the instance's path sets exceeds, for both metrics."""
     from .algorithms.bound import ub
 
-    return ub(complete(instance))
+    return ub(route_missing(instance))
 
 
 def unserved(instance: Instance, schedule: Schedule) -> dict[str, int]:
@@ -120,12 +122,13 @@ def unserved(instance: Instance, schedule: Schedule) -> dict[str, int]:
     """
     from .algorithms.single import best_fidelity
 
-    instance = complete(instance)
+    instance = route_missing(instance)
     reasons = ["no path", "too long for the batch", "below the threshold", "no memory", "passed over"]
     left = remaining_memory(instance, schedule.accepted)
-    ample = 0 * left + 2
+    ample = np.full_like(left, 2)
 
     def progress(path: Path) -> int:
+        """How far a path gets, as a position in `reasons`."""
         if fewest_slots(len(path) - 1) > instance.slots:
             return 1
         for reason, memory in [(2, ample), (3, left)]:

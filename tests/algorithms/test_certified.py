@@ -8,8 +8,8 @@ from pytest import approx
 import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, family, random_instance
 from tetris.algorithms.certified.labels import price_path
-from tetris.kernels.paths import certainty, tabulate
-from tetris.kernels.rows import flat, unpack
+from tetris.kernels.paths import certain_odds, path_arrays
+from tetris.kernels.rows import as_lists, numerology_fields
 
 pytestmark = pytest.mark.slow
 
@@ -33,22 +33,27 @@ def test_pricing_against_enumeration(seed):
     }
     floor = max(gains.values(), default=0) - 0.0333
     for every in (False, True):
-        paths = tabulate(instance)
+        paths = path_arrays(instance)
         rows, found, whole = price_path(
-            paths, certainty(paths), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
+            paths, certain_odds(paths), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
         )
-        listed = {tetris.Numerology(*unpack(path, row)): gain for row, gain in zip(flat(rows), found)}
+        listed = {tetris.Numerology(*numerology_fields(path, row)): gain for row, gain in zip(as_lists(rows), found)}
         assert whole and found.max(initial=-9) == approx(max(gains.values(), default=-9))
         assert listed == approx({m: g for m, g in gains.items() if g > floor and (every or m in listed)})
 
 
-@pytest.mark.parametrize("seed", range(200))
+# Of the first 200 seeds, those on which FLTO misses the optimum.
+FLTO_MISSES = [1, 8, 13, 15, 16, 32, 39, 41, 59, 62, 64, 66, 74, 85, 86, 90, 96, 109, 113, 115, 116, 128, 138, 143, 145]
+FLTO_MISSES += [152, 154, 158, 166, 173, 183, 186, 194, 199]
+
+
+@pytest.mark.parametrize("seed", FLTO_MISSES)
 def test_gap_0_equals_exhaustive_search(seed):
     instance = random_instance(seed, requests=4 - (seed % 10 == 0), slots=4 + seed % 3, nodes=4 + seed % 2)
     if seed % 4 == 0:
         instance = replace(instance, requests=[*instance.requests[:2], *instance.requests[:2]])
     schedule, optimum = certified(instance, gap=0), best_value(instance)
-    assert schedule.expected_fidelity_sum == approx(optimum, abs=1e-9)
+    assert tetris.solve(instance).expected_fidelity_sum < schedule.expected_fidelity_sum == approx(optimum, abs=1e-9)
     assert optimum - 1e-12 <= schedule.upper_bound <= optimum + 1e-8
 
 

@@ -1,6 +1,3 @@
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,6 +6,7 @@ import tetris
 from tests.support import FAMILIES, bare, cost, enumerate_plans, family, random_instance, tied_instance
 from tetris import paper
 from tetris.algorithms.flto import rounds
+from tetris.paper import section6_flto
 
 
 def offers(instance, taken):
@@ -50,11 +48,19 @@ def test_it_equals_the_papers_where_memory_is_tight(draw, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FAMILIES)
-def test_it_equals_the_papers_on_the_reference_instances(name):
-    instances = [instance for instance, _ in family(name)]
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:  # each takes seconds
-        for instance, plain in zip(instances, pool.map(paper.flto, instances), strict=True):
-            assert_as_the_paper(instance, plain)
+def test_it_equals_the_papers_on_the_reference_instances(name, monkeypatch):
+    candidates, known = section6_flto.candidates, {}
+
+    def remembered(instance, p, c):
+        """`paper` works a path out afresh in every round, though most rounds leave its nodes' memory as it was."""
+        own = {(v, t): c[v, t] for v in p for t in range(1, instance.slots + 1)}
+        if (key := (id(instance), p, *own.values())) not in known:
+            known[key] = candidates(instance, p, own)
+        return known[key]
+
+    monkeypatch.setattr(section6_flto, "candidates", remembered)
+    for instance, _ in family(name):
+        assert_as_the_paper(instance, paper.flto(instance))
 
 
 @pytest.mark.parametrize("seed", range(10))

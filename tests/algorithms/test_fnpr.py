@@ -20,9 +20,9 @@ from tests.support import (
 from tetris import paper
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
-from tetris.companion.examples import crowded_chain
-from tetris.companion.guarantees import guarantees, overloads
 from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_phase
+from tetris_book.examples import crowded_chain
+from tetris_book.guarantees import guarantees, overloads
 
 
 @pytest.mark.parametrize("omega", [0.05, 0.3, 0.9])

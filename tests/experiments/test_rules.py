@@ -12,13 +12,13 @@ from pytest import approx
 
 import tetris
 from tests.support import DATA, decayed, line, network
+from tetris.algorithms.authors_baselines import BASELINES
 from tetris.algorithms.options import Options
-from tetris.algorithms.published import BASELINES
-from tetris.companion import program
-from tetris.companion.figures import GRIDS, Study, beside_the_program
 from tetris.experiments.rules import RULES
 from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict
+from tetris_book import authors_results
+from tetris_book.figures import GRIDS, Study, beside_the_program
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -53,7 +53,7 @@ def test_fnpr_and_flto_total_nearly_the_programs(name, metric):
 def test_every_comparable_point_agrees_and_the_equations_do_not():
     compared = beside_the_program("published")
     assert len(compared) == (8 * 5 - 1) * 5 * 2 and compared.agrees.all()
-    by_the_equations = program.compare({"slots": tetris.sweep({"slots": [13]}, ["flto"], setup="published")})
+    by_the_equations = authors_results.compare({"slots": tetris.sweep({"slots": [13]}, ["flto"], setup="published")})
     assert len(by_the_equations) == 2 and not by_the_equations.agrees.any()
 
 

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import tetris
-from tetris.experiments.draws import HOPS, borrowed_pairs, repeated_pairs
 from tetris.experiments.instances import topology
+from tetris.experiments.sampling import HOPS, borrowed_pairs, repeated_pairs
 
 
 def test_waxman_matches_networkx():

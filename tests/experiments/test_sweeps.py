@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import psutil
@@ -11,8 +12,8 @@ from pandas.testing import assert_frame_equal
 
 import tetris
 from tests.support import python, wait_until
-from tetris.experiments import fingerprint, workers
-from tetris.experiments.setups import stream
+from tetris.experiments import cache, workers
+from tetris.experiments.setups import random_stream
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 SMALL = {"grid": {"requests": [5, 12]}, "algorithms": ["flto", "fnpr", "asap", "ub"], "trials": 4, "nodes": 30}
@@ -20,10 +21,10 @@ SLOW_MODULE = """
 import time, tetris
 
 def slow(instance):
-    time.sleep(0.1)
+    time.sleep(0.05)
     return tetris.solve(instance)
 """
-SLOW_SWEEP = "import tetris; print(tetris.sweep({}, ['slowly:slow'], trials=60, nodes=20, workers=2).to_csv())"
+SLOW_SWEEP = "import tetris; tetris.sweep({}, ['slowly:slow'], 60, nodes=20, workers=2, version='1')"
 
 
 def same(one, other):
@@ -33,8 +34,8 @@ def same(one, other):
 @pytest.fixture
 def computed(monkeypatch):
     """How many results have been computed in this process since the last look."""
-    counts, run = [], workers.run
-    monkeypatch.setattr(workers, "run", lambda trial: counts.append(len(trial.algorithms)) or run(trial))
+    counts, run = [], workers.run_trial
+    monkeypatch.setattr(workers, "run_trial", lambda *job: counts.append(len(job[-1])) or run(*job))
     return lambda: sum(counts.pop() for _ in range(len(counts)))
 
 
@@ -48,14 +49,14 @@ def slowly(tmp_path, monkeypatch):
     sys.modules.pop("slowly", None)
 
 
-def kept(cache):
-    return sum(len(file.read_text().split()) // 4 for file in cache.glob("[!.]*"))
+def kept(folder):
+    return sum(len(file.read_text().split()) // 4 for file in folder.glob("[!.]*"))
 
 
 @pytest.mark.parametrize("omega", [0.3, 0.9])
 def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
     table = tetris.sweep({}, ["fnpr", "ub"], 1, omega=omega, slots=5).set_index("algorithm").iloc[:, -2:]
-    instance, seed = tetris.generate(slots=5), int(stream(0, 0, "algorithm").integers(2**32))
+    instance, seed = tetris.generate(slots=5), int(random_stream(0, 0, "algorithm").integers(2**32))
     for name, alone in [
         ("fnpr", tetris.solve(instance, "fnpr", omega=omega, seed=seed)),
         ("ub", tetris.upper_bounds(instance)),
@@ -65,7 +66,7 @@ def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
 
 @pytest.mark.slow
 def test_open_gaps_are_reported_once_and_from_the_cache_too(caplog, computed):
-    for results in (8, 0):
+    for results in (4, 0):
         caplog.clear()
         table = tetris.sweep({"effort": [0.001, 1]}, ["certified"], 2, workers=1)
         assert computed() == results and set(table.algorithm) == {"certified"}
@@ -109,12 +110,12 @@ def test_only_what_is_new_is_computed(computed, own_cache, monkeypatch):
         assert computed() == count
     sweep(grid={"slot_ms": [2, 1]}, requests=5)  # shares one point
     assert computed() == 16
-    monkeypatch.setitem(fingerprint.SOURCES, "physics.py", b"edited")
-    fingerprint.library.cache_clear()
+    monkeypatch.setitem(cache.SOURCES, "physics.py", b"edited")
+    cache.library_hash.cache_clear()
     try:
         sweep()
     finally:
-        fingerprint.library.cache_clear()
+        cache.library_hash.cache_clear()
     assert computed() == 32 and (own_cache / ".gitignore").read_text() == "*\n"
 
 
@@ -132,6 +133,15 @@ def test_a_damaged_entry_is_computed_again(computed, own_cache):
     assert computed() == 0
 
 
+def test_sweeps_can_share_a_cache(computed):
+    with ThreadPoolExecutor(2) as pool:
+        one, other = pool.map(lambda _: tetris.sweep(**SMALL, workers=1), range(2))
+    computed()
+    same(one, other)
+    same(tetris.sweep(**SMALL, workers=1), one)
+    assert computed() == 0
+
+
 def test_a_cache_that_cannot_be_written_loses_nothing(tmp_path, caplog):
     (tmp_path / "file").touch()
     assert len(tetris.sweep(**SMALL, workers=1, cache=tmp_path / "file" / "cache")) == 32
@@ -144,7 +154,7 @@ def test_a_trial_that_raises_is_named_and_loses_no_other(computed):
     def fragile(instance):
         return 1 / 0 if instance.requests == unlucky else {}
 
-    sweep = partial(tetris.sweep, **SMALL | {"algorithms": [fragile, "flto"]}, seed=7, workers=1)
+    sweep = partial(tetris.sweep, **SMALL | {"algorithms": [fragile, "flto"]}, seed=7, workers=1, version="1")
     for count in (16, 1):
         with pytest.raises(
             tetris.TrialError, match=r"(?s)fragile at .*requests=12, seed=7, trial=2.*ZeroDivision"
@@ -166,7 +176,7 @@ def test_bad_arguments_are_refused_before_any_work(bad, computed):
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_an_interrupted_sweep_leaves_no_worker_and_resumes(how, slowly, own_cache):
-    start = partial(subprocess.Popen, [sys.executable, "-c", SLOW_SWEEP], stdout=subprocess.PIPE, text=True)
+    start = partial(subprocess.Popen, [sys.executable, "-c", SLOW_SWEEP])
     heard = partial(signal.signal, signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     with start(start_new_session=True, stderr=subprocess.DEVNULL, preexec_fn=heard) as first:
         wait_until(lambda: kept(own_cache) >= 10)
@@ -181,8 +191,8 @@ def test_an_interrupted_sweep_leaves_no_worker_and_resumes(how, slowly, own_cach
             return True
 
     wait_until(lambda: all(map(gone, children)))
-    with start() as one, start() as other:  # and two sweeps share the cache
-        assert one.stdout.read() == other.stdout.read() == slowly.to_csv() + "\n"
+    same(tetris.sweep({}, ["slowly:slow"], 60, nodes=20, version="1"), slowly)
+    assert kept(own_cache) == 60  # so only the rest was computed
 
 
 @pytest.mark.slow
@@ -196,5 +206,5 @@ def test_on_a_cluster_that_loses_a_worker(slowly, own_cache, dask):
             at_kill.append(kept(own_cache))
 
         threading.Thread(target=kill_one).start()
-        same(tetris.sweep({}, ["slowly:slow"], trials=60, nodes=20, cluster=address), slowly)
+        same(tetris.sweep({}, ["slowly:slow"], trials=60, nodes=20, cluster=address, version="1"), slowly)
         assert at_kill[0] < 60 and started[0].poll() is not None

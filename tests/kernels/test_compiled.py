@@ -30,3 +30,19 @@ def test_a_damaged_cache_file_is_compiled_again(tmp_path):
         file.write_bytes(damage(file.read_bytes()))
         assert run() == ["compiling", "42"]
         assert run() == ["42"]
+
+
+@pytest.mark.slow
+def test_kernels_still_run_and_are_cached_if_numba_renames_its_private_parts(tmp_path):
+    renaming = """
+import inspect, numba.core.caching as caching
+source = inspect.getsource(caching).replace("IndexDataCacheFile", "Renamed").replace("_data_path", "_renamed")
+exec(source, vars(caching))
+del caching.IndexDataCacheFile
+import numba.core.dispatcher
+numba.core.dispatcher.FunctionCache = caching.FunctionCache
+"""
+    (tmp_path / "script.py").write_text(renaming + SCRIPT)
+    for expected in (["compiling", "42"], ["42"]):
+        result = python(tmp_path / "script.py", env={"NUMBA_CACHE_DIR": str(tmp_path)})
+        assert result.stdout.split() == expected, result.stderr

@@ -10,7 +10,7 @@ import tetris
 from tests.support import enumerate_plans, random_instance
 from tetris.algorithms.bound import least_costs
 from tetris.kernels import rows
-from tetris.kernels.paths import along, tabulate
+from tetris.kernels.paths import nodes_and_losses, path_arrays
 from tetris.kernels.recurrence import COST
 from tetris.paper import symbols
 from tetris.paper.recurrences import cost, f_hat
@@ -26,18 +26,18 @@ def one_request(seed):
 
 def test_a_row_is_its_numerology(seed):
     instance, path = one_request(seed)
-    paths, c = tabulate(instance), symbols.memory_left(instance, {})
-    nodes, losses = along(paths, 0)
+    paths, c = path_arrays(instance), symbols.memory_left(instance, {})
+    nodes, losses = nodes_and_losses(paths, 0)
     every = [m for m, _, _ in enumerate_plans(instance, path, np.full((5, 5), 2))]
     for m, row in zip(every, rows.rows_of(every), strict=True):
         memory = instance.memory()
-        assert tetris.Numerology(*rows.unpack(path, rows.flat(row))) == m
-        assert rows.delivered(row, losses, paths.decay) == approx(tetris.fidelity(instance, m), abs=1e-12)
+        assert tetris.Numerology(*rows.numerology_fields(path, rows.as_lists(row))) == m
+        assert rows.delivered_fidelity(row, losses, paths.decay) == approx(tetris.fidelity(instance, m), abs=1e-12)
         assert rows.fits(row, nodes, memory) == symbols.fits(symbols.θ(m), c)
         if rows.fits(row, nodes, memory):
             index = symbols.expected_fidelity(instance, m) / rows.resource_cost(row, nodes, memory)
             assert index == approx(efficiency_index(instance, m, c), rel=1e-12)
-        rows.take(row, nodes, memory, 1)
+        rows.reserve(row, nodes, memory, 1)
         assert dict(zip(c, memory.flat)) == symbols.memory_left(instance, {0: m})
 
 
@@ -53,4 +53,4 @@ def test_the_bounds_costs_are_eq11(seed):
     c, prices = symbols.memory_left(instance, {}), np.random.default_rng(seed).random((5, 5))
     β = dict(zip(c, prices.flat))
     m = f_hat(instance, path, c, β)
-    assert least_costs(COST, tabulate(instance), instance.memory(), prices)[0] == approx(cost(m, β) if m else np.inf)
+    assert least_costs(COST, path_arrays(instance), instance.memory(), prices)[0] == approx(cost(m, β) if m else np.inf)

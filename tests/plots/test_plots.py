@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import tetris
-from tetris.companion.display import report
-from tetris.companion.examples import crowded_chain
-from tetris.plots.plans import colour_of, shape
+from tetris.plots.schedules import colour_of, outline
+from tetris_book.display import report
+from tetris_book.examples import crowded_chain
 
 NAMES = ["<b>", "$x$", "=1+1", r"$\bad{$"]
 
@@ -71,10 +71,10 @@ def test_an_overfull_cell_is_hatched():
 
 def test_a_plan_is_one_outline_round_exactly_its_cells():
     for plan in tetris.solve(crowded_chain()).accepted:
-        shape(ax := Figure().subplots(), held := plan.memory(7), "red")
-        (outline,) = ax.collections[-1].allsegs[0]
+        outline(ax := Figure().subplots(), held := plan.memory(7), "red")
+        (edge,) = ax.collections[-1].allsegs[0]
         for (k, t), units in np.ndenumerate(held):
-            assert Path(outline).contains_point((k, t + 1)) == (units > 0)
+            assert Path(edge).contains_point((k, t + 1)) == (units > 0)
 
 
 def test_a_large_schedule_shows_each_nodes_load():

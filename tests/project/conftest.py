@@ -1,11 +1,10 @@
-"""The rendered book, and a headless Chromium to open it in."""
+"""The rendered book, a headless Chromium to open it in, and the wheel."""
 
 import shutil
 
 import pytest
 
-from tests.support import ROOT
-from tools.book import render
+from tests.support import ROOT, python
 
 
 @pytest.fixture(scope="session")
@@ -20,12 +19,16 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    """The folder of the book's pages, built in a copy of the files that they include by relative path."""
-    copy = tmp_path_factory.mktemp("site")
-    shutil.copytree(ROOT / "book", copy / "book", ignore=shutil.ignore_patterns("_build", "notebooks"))
-    for folder in ("tetris", "tests"):
-        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for file in ROOT.glob("CITATION.cff"):
-        shutil.copy(file, copy)
-    return render(copy / "book").parent
+def site():
+    """The folder of the book's pages, as `run.py book --stored` leaves them."""
+    result = python("-m", "tools.book", "--stored", cwd=ROOT / "book")
+    assert result.returncode == 0, result.stderr
+    return ROOT / "book" / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    python("-m", "pip", "wheel", "--no-deps", "-w", folder, ROOT, check=True)
+    (file,) = folder.glob("*.whl")
+    return file

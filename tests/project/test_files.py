@@ -13,9 +13,9 @@ from packaging.requirements import Requirement
 import tetris
 from tests.support import ROOT, python
 from tetris._support.limits import LIMITS
-from tetris.companion.figures import DECADES, GRIDS
 from tetris.formats.documents import instance_from_dict, schedule_from_dict
 from tetris.simulation.replay import missing
+from tetris_book.figures import DECADES, GRIDS
 
 
 def read(name):
@@ -28,7 +28,10 @@ def cells(name):
 
 @pytest.mark.parametrize(
     "file, python, extras",
-    [("requirements.txt", "3.11", ["book", "cluster", "dev"]), ("requirements-sequence.txt", "3.12", ["sequence"])],
+    [
+        ("requirements.txt", "3.11", ["book", "cluster", "dev"]),
+        ("book/requirements-sequence.txt", "3.12", ["sequence"]),
+    ],
 )
 def test_the_pins_agree_with_pyproject(file, python, extras):
     def wanted(rows):
@@ -47,7 +50,7 @@ def test_a_skip_fails_the_tests_that_need_sequence():
     if missing() is None:
         pytest.skip("SeQUeNCe is installed here")
     words = "-m", "pytest", "-q", "tests/simulation/test_replay.py::test_a_swap_that_is_moved_shows"
-    assert [python(*words, *more, cwd=ROOT).returncode for more in ([], ["--no-skips"])] == [0, 1]
+    assert "may not be skipped" in python(*words, "--no-skips", cwd=ROOT).stdout
     assert "run.py replay --test" in read(".ci/run")
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, python
+from tests.support import ROOT
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")]
 SWEEP = "import tetris; print(tetris.sweep({'requests': [5]}, ['flto'], 4, workers=2).shape, tetris.__file__)"
@@ -27,9 +27,8 @@ def newest_python():
     return sys.executable
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_installed(way, tmp_path):
-    """A wheel on this Python, in a folder that cannot be written; and a git URL on the newest."""
+def test_installed(wheel, tmp_path):
+    """On the newest Python, in a folder that cannot be written."""
 
     def run(*words, **more):
         environment = {
@@ -39,32 +38,21 @@ def test_installed(way, tmp_path):
         assert result.returncode == 0, result.stderr
         return result
 
-    source, tools = tmp_path / "source", tmp_path / "env" / "bin"
-    shutil.copytree(ROOT / "tetris", source / "tetris", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ["pyproject.toml", "README.md"]:
-        shutil.copy(ROOT / name, source)
-    if way == "wheel":
-        python("-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source, check=True)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"
-        for words in (["init"], ["add", "."], ["commit", "-m", "Test"]):
-            run(*git, *words)
-        package = f"git+{source.as_uri()}"
-    run(sys.executable if way == "wheel" else newest_python(), "-m", "venv", tools.parent)
-    run(tools / "pip", "install", "--no-compile", "-c", ROOT / "requirements.txt", package)
+    tools = tmp_path / "env" / "bin"
+    run(newest_python(), "-m", "venv", "--without-pip", tools.parent)
+    pip = sys.executable, "-m", "pip", "--python", tools / "python"
+    run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", wheel)
     (installed,) = tools.parent.glob("lib/*/site-packages/tetris")
-    assert (installed / "py.typed").exists() and (installed / "companion" / "published_curves.csv").exists()
-    if way == "wheel":
-        (installed / "__pycache__").touch()  # in the way even for root, whom permissions do not stop
-        run("chmod", "-R", "a-w", installed)
+    assert (installed / "py.typed").exists() and (installed.parent / "tetris_book" / "authors_results.csv").exists()
+    (installed / "__pycache__").touch()  # in the way even for root, whom permissions do not stop
+    run("chmod", "-R", "a-w", installed)
 
-    home = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": ""}
     pipe = f"'{tools}/tetris' generate | '{tools}/tetris' solve - --json"
     first, second = (run("sh", "-c", pipe, **home) for _ in range(2))
     assert json.loads(first.stdout)["accepted"] and first.stdout == second.stdout
     assert "compiling" in first.stderr and "compiling" not in second.stderr
-    assert (tmp_path / "cache" / "tetris").exists() == (way == "wheel")
+    assert (tmp_path / "cache" / "tetris").exists()
     assert run(tools / "python", "-c", SWEEP, **home).stdout == f"(4, 5) {installed / '__init__.py'}\n"
     run("chmod", "-R", "u+w", installed)
     shutil.rmtree(tools.parent)

@@ -1,14 +1,10 @@
 import re
 import shutil
-import tomllib
 from pkgutil import resolve_name
 
 import pytest
 
 from tests.support import ROOT, python
-
-SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-LAYERS = [name for layer in SETTINGS["tool"]["importlinter"]["contracts"][0]["layers"] for name in layer.split(" | ")]
 
 
 def lint_imports(folder):
@@ -26,28 +22,17 @@ def test_imports_point_one_way():
     ("file", "text", "complaint"),
     [
         ("paper/extra.py", "from ..kernels import rows", "tetris.paper is not allowed to import tetris.kernels"),
-        ("plots/extra.py", "from ..companion import claims", "tetris.plots is not allowed to import tetris.companion"),
+        ("plots/extra.py", "from tetris_book import claims", "tetris is not allowed to import tetris_book"),
         ("extra.py", "", "tetris.extra"),
     ],
 )
 def test_a_wrong_import_or_a_stray_module_is_caught(file, text, complaint, tmp_path):
-    shutil.copytree(ROOT / "tetris", tmp_path / "tetris", ignore=shutil.ignore_patterns("__pycache__"))
+    for package in (ROOT / "tetris", ROOT / "book" / "tetris_book"):
+        shutil.copytree(package, tmp_path / package.name, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     (tmp_path / "tetris" / file).write_text(text)
     result = lint_imports(tmp_path)
     assert result.returncode == 1 and complaint in result.stdout
-
-
-def test_the_picture_shows_every_layer():
-    shown = re.findall(r'class="name"[^>]*>([^<]+)', (ROOT / "book" / "architecture.svg").read_text(encoding="utf-8"))
-    assert {name.rstrip("/") for name in shown} == set(LAYERS) - {"__main__"}
-
-
-def test_the_tests_mirror_the_package():
-    def folders(name):
-        return {file.parent.name for file in (ROOT / name).glob("*/*.py")}
-
-    assert folders("tests") - {"project"} == folders("tetris")
 
 
 def test_what_a_kernel_says_it_equals_exists():

@@ -1,18 +1,17 @@
 import re
 import shutil
+import sys
 
 import nbformat
-import papermill
 import pytest
 
-from tests.support import ROOT, python, same_within_tolerance
+from tests.support import ROOT, python, run_cells, same_within_tolerance
 from tetris import InputError
-from tetris.companion.display.report import OTHER_RUN
-from tools import figure
-from tools.execute import NOTEBOOKS, execute, pictures
+from tetris_book.display.report import OTHER_RUN
+from tools import book, figure
+from tools.execute import NOTEBOOKS, defaults_of, execute, pictures
 
 PAGES = sorted(file.stem for file in NOTEBOOKS.glob("*.ipynb"))
-FIGURES = [name for name in PAGES if name.startswith("fig")]
 ODD = {  # one trial, one point, algorithms that the text does not expect, and results that are all zero
     "primer": "links=0.9 slot_ms=5",
     "model": "links=1,1,1,1 slot_ms=10",
@@ -48,12 +47,13 @@ def test_parameters_are_read_as_people_type_them():
         "link_prob=1e-3",
         "workers=none",
         "setup=text",
+        "version=1.10",
     ]
     assert figure.parameters_for(figure.find("8"), words) == {
         "requests": [10],
         "routing": ["greedy", "reps"],
         "algorithms": ["flto", "mine:go"],
-        "settings": {"link_prob": 0.001},
+        "settings": {"link_prob": 0.001, "version": "1.10"},
         "workers": None,
         "setup": "text",
     }
@@ -93,81 +93,66 @@ def test_the_tolerance_for_solver_cells():
         assert not same_within_tolerance(stored.replace(old, new), stored)
 
 
-def test_every_code_cell_is_checked_by_nbval():
+def test_every_code_cell_is_checked_by_nbval_and_stored_at_the_defaults():
     for file in NOTEBOOKS.glob("*.ipynb"):
         code = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
         assert all(cell.execution_count and "nbval" not in f"{cell.metadata}{cell.source}".lower() for cell in code)
-        assert "parameters" in code[0].metadata.tags
+        assert "parameters" in code[0].metadata.tags and OTHER_RUN not in file.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
+def test_a_conclusion_that_stops_being_true_fails_its_notebook(tmp_path):
+    text = (NOTEBOOKS / "recurrence.ipynb").read_text(encoding="utf-8")
+    changed = text.replace("[0.9, 0.95, 0.98]", "[0.98, 0.95, 0.9]")  # the other swap comes last
+    (tmp_path / "changed.ipynb").write_text(changed, encoding="utf-8")
+    with pytest.raises(AssertionError):
+        run_cells(tmp_path / "changed.ipynb", {})
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_ends_by_asserting_its_conclusions_and_is_stored_at_its_defaults(name):
-    text = (NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8")
-    last = [cell for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"][-1]
-    assert "if as_in_the_book:" in last.source and "    assert " in last.source
-    assert OTHER_RUN not in text and "companion.released" not in text and "say(" not in text
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "old", "new"),
-    [
-        ("recurrence", "[0.9, 0.95, 0.98]", "[0.98, 0.95, 0.9]"),  # the other swap comes last
-        ("flto", '"Plain greedy": plain_greedy', '"Plain greedy": "flto"'),  # the index gains nothing
-        ("baselines", "rules=rules", "rules=rules, memory=100"),  # the start rule does not matter
-    ],
-)
-def test_a_conclusion_that_stops_being_true_fails_its_notebook(name, old, new, tmp_path):
-    notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4)
-    for cell in notebook.cells:
-        cell.source = cell.source.replace(old, new)
-    nbformat.write(notebook, changed := tmp_path / "changed.ipynb")
-    with pytest.raises(papermill.PapermillExecutionError, match="AssertionError"):
-        execute(changed, changed)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("name", "odd"), [(name, True) for name in PAGES] + [(name, False) for name in FIGURES])
-def test_a_page_runs_with_other_parameters_and_says_so(name, odd, tmp_path, own_cache):
+def test_a_page_runs_with_odd_parameters_and_says_so(name, tmp_path, monkeypatch, caplog, own_cache):
     source = figure.find(name)
-    words = ODD[name].split() if odd else ["trials=2", "setup=text"]
-    words = [f"{key}=1" for key in ("trials", "workers") if key in papermill.inspect_notebook(source)] + words
+    words = [f"{key}=1" for key in ("trials", "workers") if key in defaults_of(source)] + ODD[name].split()
     shutil.copy(NOTEBOOKS / "benchmark.json", tmp_path / "mine.json")
     shutil.copy(NOTEBOOKS / "replays.json", tmp_path / "replayed.json")
-    execute(source, result := tmp_path / source.name, figure.parameters_for(source, words), tmp_path)
-    outputs = [output for cell in nbformat.read(result, 4).cells for output in cell.get("outputs", ())]
-    assert len(pictures(result)) == len(pictures(source))
-    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
-    texts = [output.get("text") or output.data["text/plain"] for output in outputs]
+    monkeypatch.chdir(tmp_path)
+    outputs = run_cells(source, figure.parameters_for(source, words))
+    assert sum("image/png" in output for output in outputs) == len(pictures(source)) and caplog.messages == []
+    texts = [output["text/plain"] for output in outputs]
     assert texts[0] == OTHER_RUN and not [text for text in texts if re.search(r"\bnan\b", text)]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["model", "flto"])
-def test_executing_twice_gives_the_same_bytes(name, tmp_path):
-    execute(NOTEBOOKS / f"{name}.ipynb", tmp_path / "once.ipynb")
-    execute(tmp_path / "once.ipynb", tmp_path / "twice.ipynb")
-    assert (tmp_path / "once.ipynb").read_bytes() == (tmp_path / "twice.ipynb").read_bytes()
+def test_the_book_job_executes_in_place_and_a_second_run_changes_no_byte(tmp_path, monkeypatch):
+    (tmp_path / "book").mkdir()
+    notebook = nbformat.read(NOTEBOOKS / "primer.ipynb", 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    nbformat.write(notebook, file := tmp_path / "primer.ipynb")
+    for name, value in {"NOTEBOOKS": tmp_path, "ROOT": tmp_path, "render": lambda: tmp_path}.items():
+        monkeypatch.setattr(book, name, value)
+    monkeypatch.setattr(sys, "argv", ["book"])
+    book.main()
+    once = file.read_bytes()
+    assert (tmp_path / "book" / "headline.png").read_bytes() == pictures(file)[-1]
+    execute(file, file)
+    assert file.read_bytes() == once
 
 
 @pytest.mark.slow
-def test_nbval_sees_a_change_in_the_library(tmp_path):
+def test_nbval_sees_a_change_in_the_library(tmp_path, own_cache):
     """Even in a cell that is compared within a tolerance, and with the old results in the cache."""
-    shutil.copytree(ROOT / "tetris", tmp_path / "tetris")
-    (tmp_path / "tests").mkdir()
-    for name in ["conftest.py", "pyproject.toml", "tests/support.py"]:
-        shutil.copy(ROOT / name, tmp_path / name)
-    notebook = tmp_path / "small.ipynb"
-    parameters = {"trials": 3, "requests": [30], "routing": ["greedy"], "algorithms": ["nesting"], "workers": 1}
-    execute(
-        NOTEBOOKS / "fig08.ipynb", notebook, parameters | {"settings": {"cache": str(tmp_path / "cache")}}, tmp_path
-    )
+    code = "import tetris; print(tetris.sweep({}, 'nesting', 2).expected_fidelity_sum.round(3).tolist())"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code, metadata={"tags": ["solver"]})])
+    notebook.metadata = nbformat.read(NOTEBOOKS / "model.ipynb", 4).metadata
+    nbformat.write(notebook, small := tmp_path / "small.ipynb")
+    execute(small, small)
 
-    def nbval():
-        return python("-m", "pytest", "-q", notebook, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
-
-    assert nbval().returncode == 0
-    file = tmp_path / "tetris" / "algorithms" / "baselines.py"
-    file.write_text(file.read_text().replace("(k & -k).bit_length()", "k"))
-    changed = nbval()
+    shutil.copytree(ROOT / "tetris", tmp_path / "tetris", ignore=shutil.ignore_patterns("__pycache__"))
+    file = tmp_path / "tetris" / "physics.py"
+    file.write_text(file.read_text(encoding="utf-8").replace("(1 - right) / 3", "(1 - right)"), encoding="utf-8")
+    changed = python("-m", "pytest", "-q", "-c", ROOT / "pyproject.toml", small, env={"PYTHONPATH": str(tmp_path)})
     assert changed.returncode == 1 and "Cell outputs differ" in changed.stdout

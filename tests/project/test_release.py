@@ -1,117 +1,104 @@
-"""What was written against the release still works: its names, arguments, flags and notebooks."""
+"""What each release made public still works, from a wheel: see "What is public" in book/contributing.md."""
 
 import ast
-import importlib
 import inspect
 import io
 import json
+import re
 import shutil
 import subprocess
 import zipfile
+from pathlib import Path
 
-import papermill
+import nbformat
 import pytest
 
-from tests.support import ROOT, python
-from tools.execute import NOTEBOOKS, execute, pictures
+from tests.project.interface import parameters
+from tests.support import ROOT, python, run_cells
+from tools.execute import NOTEBOOKS, defaults_of, pictures
 
 pytestmark = pytest.mark.slow
-RELEASE = "38dbfee"
-# The inner constants of a policy that has since been rewritten, and one of its kernels. None was public.
-RETIRED = [
-    f"tetris.simulation.adaptive.{name}"
-    for name in ["UNLIKELY", "LOSS_WEIGHT", "HURRY", "SPARE", "CHANCE", "WORTH", "tries"]
-]
-FLAGS = """
-import json, tetris.cli.arguments as arguments
-(commands,) = [action.choices for action in arguments.parser()._actions if action.dest == "command"]
-print(json.dumps([
-    f"{name} {flag} {action.nargs}"
-    for name, command in commands.items() for action in command._actions
-    for flag in action.option_strings or [action.dest]
-]))
-"""
+RELEASES = ["38dbfee", "1504e95"]
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """The package and the notebooks as they were released."""
+@pytest.fixture(scope="module", params=RELEASES)
+def released(request, tmp_path_factory):
+    """The project as it was released."""
     archive = shutil.which("git") and subprocess.run(
-        ["git", "archive", "--format=zip", RELEASE, "notebooks", "tetris"], cwd=ROOT, capture_output=True
+        ["git", "archive", "--format=zip", request.param], cwd=ROOT, capture_output=True
     )
     if not archive or archive.returncode:
         pytest.skip("this copy has no history")
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder := tmp_path_factory.mktemp("released"))
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder := tmp_path_factory.mktemp(request.param))
     return folder
 
 
-def lost(body, owner):
-    """What a module or class defined without an underscore and `owner` lacks, or takes other arguments for."""
-    for node in body:
-        targets = getattr(node, "targets", [getattr(node, "target", None)])
-        assigned = [n.id for target in filter(None, targets) for n in ast.walk(target) if isinstance(n, ast.Name)]
-        for name in [node.name] if hasattr(node, "name") else assigned:
-            if name.startswith("_"):
-                continue
-            if not (hasattr(owner, name) or name in getattr(owner, "__annotations__", ())):
-                yield f"{owner.__name__}.{name}"
-            elif isinstance(node, ast.ClassDef):
-                yield from lost(node.body, getattr(owner, name))
-            elif isinstance(node, ast.FunctionDef) and not still_takes(node, getattr(owner, name)):
-                yield f"{owner.__name__}.{name}(...)"
+def offered(release):
+    """What a release's notebooks import and its library page lists, each as module:name."""
+    names = {
+        ":".join(name.rsplit(".", 1)) for name in re.findall(r":: ([\w.]+)", (release / "book/api.md").read_text())
+    }
+    for notebook in release.glob("notebooks/*.ipynb"):
+        code = "\n".join(cell.source for cell in nbformat.read(notebook, 4).cells if cell.cell_type == "code")
+        for node in ast.walk(ast.parse(code)):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("tetris"):
+                names |= {f"{node.module}:{alias.name}" for alias in node.names}
+    return sorted(names)
 
 
-def still_takes(old, function):
-    """Whether a call with all of the old arguments, or with only those required, binds as it did."""
-    if {ast.unparse(decorator) for decorator in old.decorator_list} & {"kernel", "property"}:
-        return True  # a kernel's arrays were never offered
-    new = inspect.signature(function)
-    positional, keywords = [a.arg for a in old.args.args], [a.arg for a in old.args.kwonlyargs]
-    required = positional[: len(positional) - len(old.args.defaults)]
-    try:
-        bound = new.bind(*positional, **dict.fromkeys(keywords)).arguments
-        new.bind(*required, **{name: None for name, value in zip(keywords, old.args.kw_defaults) if value is None})
-    except TypeError:
-        return False
-    return all(bound.get(name) == name for name in positional)
+def interface(folder, names):
+    result = python(Path(__file__).with_name("interface.py"), *names, cwd=folder, env={"PYTHONPATH": str(folder)})
+    assert result.returncode == 0, result.stderr
+    found = json.loads(result.stdout)
+    assert all(Path(file).is_relative_to(folder) for file in found["files"])
+    return found["interface"]
 
 
-def test_every_module_name_and_argument_is_there(released):
-    missing = []
-    for file in (released / "tetris").rglob("*.py"):
-        module = importlib.import_module(
-            ".".join(file.relative_to(released).with_suffix("").parts).split(".__init__")[0]
-        )
-        missing += lost(ast.parse(file.read_text(encoding="utf-8")).body, module)
-    assert missing == RETIRED
+def still_takes(old, new):
+    """Whether every call that suited the `old` parameters means the same with the `new`."""
+    if old is None or new is None:
+        return old is None
+    by_place = [each for each in old if each[1].startswith("POSITIONAL")]
+    added = [each for each in new if each not in old]
+    required = [name for name, kind, default in added if default == repr(inspect.Parameter.empty) and "VAR" not in kind]
+    return new[: len(by_place)] == by_place and all(each in new for each in old) and not required
 
 
-def test_a_lost_name_or_argument_would_be_seen():
-    old = "GONE = 1\ndef check(schedule, instance): ...\ndef route(): ...\nclass Node:\n    colour: str\n    id: int"
-    found = lost(ast.parse(old).body, importlib.import_module("tetris"))
-    assert list(found) == ["tetris.GONE", "tetris.check(...)", "tetris.route(...)", "Node.colour"]
+def test_every_public_name_argument_and_flag_is_in_the_wheel(released, wheel, tmp_path):
+    zipfile.ZipFile(wheel).extractall(tmp_path)
+    names = offered(released)
+    then, now = interface(released, names), interface(tmp_path, names)
+    assert set(names) <= set(then) and "tetris solve --omega None" in then
+    assert [name for name, old in then.items() if name not in now or not still_takes(old, now[name])] == []
 
 
-@pytest.mark.parametrize(
-    "code",
-    [FLAGS, "import json, tetris.plots; print(json.dumps(tetris.__all__ + tetris.plots.__all__))"],
-    ids=["flags", "exports"],
-)
-def test_every_flag_and_export_is_there(code, released):
-    then, now = (
-        set(json.loads(python("-c", code, cwd=root, env={"PYTHONPATH": str(root)}, check=True).stdout))
-        for root in (released, ROOT)
-    )
-    assert len(then) > 30 and then <= now
+def test_a_changed_argument_would_be_seen():
+    old = parameters(lambda a, b=1, *, c=2: None)
+    assert still_takes(old, parameters(lambda a, b=1, more=0, *, d=3, c=2: None))
+    swapped, other_default = (lambda b=1, a=0, *, c=2: None), (lambda a, b=2, *, c=2: None)
+    for new in [swapped, other_default, lambda a, b=1: None, lambda a, b=1, *, c=2, d: None, None]:
+        assert not still_takes(old, parameters(new))
+
+
+def test_every_job_of_run_py_keeps_its_flags(released):
+    def jobs(root, tools):
+        usage = re.findall(r"^python3 run.py (\w+)(.*)", (root / "run.py").read_text(), re.M)
+        for job, line in usage:
+            script = root / tools / f"{job}.py"
+            declared = re.findall(r'add_argument\(\s*"([\w-]+)"', script.read_text()) if script.exists() else []
+            yield from (f"{job} {flag}" for flag in ["", *re.findall(r"--\w+", line), *declared])
+
+    assert {"test --quick", "bench --save"} < set(jobs(released, "tools")) <= set(jobs(ROOT, "book/tools"))
 
 
 @pytest.mark.parametrize("name", sorted(file.name for file in NOTEBOOKS.glob("*.ipynb")))
-def test_a_notebook_still_runs_and_its_parameters_remain(name, released, tmp_path, own_cache):
+def test_a_notebook_still_runs_and_its_parameters_remain(name, released, monkeypatch):
     source = released / "notebooks" / name
     if not source.exists():
         pytest.skip("newer than the release")
-    parameters = papermill.inspect_notebook(source)
-    assert set(parameters) <= set(papermill.inspect_notebook(NOTEBOOKS / name))
-    small = {key: value for key, value in {"trials": 2, "workers": 1}.items() if key in parameters}
-    execute(source, tmp_path / name, small, source.parent)
-    assert len(pictures(tmp_path / name)) == len(pictures(source))
+    defaults = defaults_of(source)
+    assert set(defaults) <= set(defaults_of(NOTEBOOKS / name))
+    monkeypatch.chdir(source.parent)
+    monkeypatch.setenv("TETRIS_CACHE", str(released.parent / "cache"))
+    outputs = run_cells(source, {key: value for key, value in {"trials": 2, "workers": 1}.items() if key in defaults})
+    assert sum("image/png" in output for output in outputs) == len(pictures(source))

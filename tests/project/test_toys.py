@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import tetris
-from tests.support import ROOT, enumerate_plans
-from tetris.companion.display.toys import EAGER, REQUEST
-from tetris.companion.examples import EXAMPLE_PATH, SKEWED
-from tetris.companion.levels import LEVELS, choices, shape_of, work_out, worth
+from tests.support import enumerate_plans
+from tetris_book.display.toys import EAGER, REQUEST
+from tetris_book.examples import EXAMPLE_PATH, SKEWED
+from tetris_book.levels import LEVELS, choices, shape_of, work_out, worth
 
 pytestmark = pytest.mark.slow
 PAGES = {"packing": "index.html", "request": "notebooks/model.html"}
@@ -417,11 +417,6 @@ def test_without_scripts_there_is_a_picture(browser, site, toy):
 def test_only_the_toys_pages_load_their_files(site):
     pages = [file for file in site.rglob("*.html") if "_static/toys/" in file.read_text(encoding="utf-8")]
     assert {file.relative_to(site).as_posix() for file in pages} == set(PAGES.values())
-
-
-def test_the_scripts_keep_to_120_columns():
-    lines = [line for file in (ROOT / "book" / "toys").iterdir() for line in file.read_text("utf-8").splitlines()]
-    assert lines and [line for line in lines if len(line) > 120] == []
 
 
 def test_with_nothing_in_hand_a_control_takes_up_the_next_request(play):

@@ -11,10 +11,10 @@ from pytest import approx
 import tetris
 from tests.support import DATA, ROOT, SCHEDULERS
 from tetris.cli import main
-from tetris.companion import replays
-from tetris.companion.waits import as_timed
 from tetris.simulation import Outcome
 from tetris.simulation.replay import TIMINGS, deliveries, missing
+from tetris_book import replays
+from tetris_book.link_timing import as_timed
 
 needs_sequence = pytest.mark.skipif(missing() is not None, reason=f"{missing()}; or run.py replay --test")
 STEADY = tetris.Decoherence(kappa=1)
@@ -130,6 +130,36 @@ def test_the_seed_decides_and_the_callers_simulation_is_left_alone():
     before = QuantumManager.get_active_formalism()
     one, same, other = (tetris.replay(line([40, 40]), timing="attempts", runs=20, seed=seed) for seed in (1, 1, 2))
     assert one == same != other and QuantumManager.get_active_formalism() == before != "bell_diagonal"
+
+
+@needs_sequence
+def test_the_callers_metrics_keep_their_clock_and_their_records():
+    from sequence.kernel.timeline import Timeline
+    from sequence.utils import metrics
+
+    metrics.configure()
+    metrics.enable([metrics.EG_METRIC, metrics.ES_METRIC])
+    clock, record = Timeline(), metrics.record
+    try:
+        assert tetris.replay(line([1, 1], prob=1), runs=2).delivered == 1
+        assert metrics.time_provider is clock and metrics.record is record and metrics.storage.get_all() == []
+    finally:
+        metrics.enable([])
+
+
+@needs_sequence
+def test_a_note_says_just_when_a_plan_outruns_its_messages(caplog):
+    """Nothing else can fail on these lines. The first is eight links of 110 km, and light covers 400 km in a slot."""
+    rng, outcomes = np.random.default_rng(0), []
+    for n in range(60):
+        lengths = rng.uniform(60, 130, rng.integers(3, 9)).tolist() if n else [110] * 8
+        instance = line(lengths, prob=1, slots=9, fidelity_threshold=0)
+        path = tuple(range(len(lengths) + 1))
+        plan = tetris.worst_fidelity(instance, path) if n % 2 else tetris.solve(instance).accepted[0]
+        caplog.clear()
+        outcomes.append(tetris.replay(instance, tetris.make_schedule(instance, {0: plan}), "flight", 1).delivered)
+        assert ("1 of 1 plans never succeed" in caplog.text) == (outcomes[-1] == 0)
+    assert outcomes[0] == 0 and 10 < sum(outcomes) < 50
 
 
 @needs_sequence

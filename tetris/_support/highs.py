@@ -12,7 +12,7 @@ Column = tuple[Sequence[int] | np.ndarray, Sequence[float] | np.ndarray]
 _STATUS = highspy.HighsModelStatus
 
 
-class Program:
+class LinearProgram:
     """Maximise value·x subject to A·x ≤ `capacity` and x ≥ 0. Each solve starts from the last one's basis.
 
     HiGHS's tolerances are absolute, so callers scale their values.
@@ -46,7 +46,7 @@ class Program:
         every = np.arange(len(lower), dtype=np.int32)
         self._must(self.highs.changeColsBounds(len(lower), every, lower.astype(float), upper.astype(float)))
 
-    def solve_whole(self, start: np.ndarray, enough: float, gap: float, nodes: int) -> tuple[np.ndarray, float]:
+    def solve_integer(self, start: np.ndarray, enough: float, gap: float, nodes: int) -> tuple[np.ndarray, float]:
         """The best whole-numbered x found from `start`, and the bound that was proved.
 
         The search ends at the value `enough`, at the relative `gap`, or after so many `nodes`.

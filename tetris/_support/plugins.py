@@ -1,14 +1,15 @@
-"""A name, as a caller gives it, to the function that it stands for. Names read from a file never come here."""
+"""Finding the function that a caller names, ours or their own. Names read from a file never come here."""
 
-import importlib.util
+import importlib
 import os
 import sys
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from ..errors import InputError, one_of, shown
+from ..errors import InputError, one_of, short_repr
 
 
 def built_in(kind: str, name: object, known: dict[str, str]) -> Callable[..., Any]:
@@ -17,7 +18,7 @@ def built_in(kind: str, name: object, known: dict[str, str]) -> Callable[..., An
     return getattr(module, str(name))
 
 
-def own_function(kind: str, given: object) -> Callable[..., Any] | None:
+def user_function(kind: str, given: object) -> Callable[..., Any] | None:
     """A user's callable, given as itself or as ``module:function``. None for a plain name."""
     if callable(given):
         return given
@@ -25,16 +26,16 @@ def own_function(kind: str, given: object) -> Callable[..., Any] | None:
         return None
     module, _, attribute = given.rpartition(":")
     if not all(part.isidentifier() for part in f"{module.removesuffix('.py')}.{attribute}".split(".")):
-        raise InputError(f"{kind}: expected module:function, such as mine:schedule, got {shown(given)}")
+        raise InputError(f"{kind}: expected module:function, such as mine:schedule, got {short_repr(given)}")
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())  # an installed script does not look in the working folder by itself
     importlib.invalidate_caches()
     try:
         found: Any = reduce(getattr, attribute.split("."), importlib.import_module(module.removesuffix(".py")))
     except (ImportError, AttributeError, SyntaxError) as error:
-        raise InputError(f"{kind}: {shown(given)} cannot be loaded: {error}") from None
+        raise InputError(f"{kind}: {short_repr(given)} cannot be loaded: {error}") from None
     if not callable(found):
-        raise InputError(f"{kind}: {shown(given)} is not a function")
+        raise InputError(f"{kind}: {short_repr(given)} is not a function")
     return found
 
 
@@ -45,22 +46,15 @@ def name_of(given: object) -> str:
     return getattr(given, "__name__", None) or name_of(getattr(given, "func", type(given)))
 
 
-def place_of(package: str) -> Path | None:
-    """The file or folder of a top-level module, which is not imported for this."""
-    if module := sys.modules.get(package):
-        places = [vars(module).get("__file__"), *vars(module).get("__path__", ())]
-    else:
-        spec = importlib.util.find_spec(package)
-        places = [spec.has_location and spec.origin, *(spec.submodule_search_locations or ())] if spec else []
-    return next(map(Path, filter(None, places)), None)
-
-
-def is_installed(package: str) -> bool:
-    """Whether a top-level module is Python's, or lies among installed packages or beside the record that pip leaves."""
-    place = place_of(package)
-    if package in sys.stdlib_module_names:
-        return place is None or place.is_relative_to(sys.base_prefix)
-    if place is None:
-        return False
-    usual = {"site-packages", "dist-packages"} & set(place.parts)
-    return bool(usual) or any(any(folder.glob(f"{package}-*.dist-info")) for folder in place.parents[:2])
+def user_modules() -> list[ModuleType]:
+    """The imported modules that are the user's: not ours, not Python's, and not among the installed packages."""
+    standard_library = Path(os.__file__).resolve().parent
+    found = []
+    for name, module in list(sys.modules.items()):
+        file = str(getattr(module, "__dict__", {}).get("__file__"))
+        is_installed = "site-packages" in file or "dist-packages" in file or name.partition(".")[0] == "tetris"
+        if is_installed or not file.endswith(".py") or module.__name__ != name:
+            continue
+        if not Path(file).resolve().is_relative_to(standard_library):
+            found.append(module)
+    return found

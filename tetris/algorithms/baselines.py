@@ -12,26 +12,27 @@ import numpy as np
 
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
-from ..schedule import Plan, Schedule, total
+from ..schedule import Plan, Schedule, schedule_of
 from .options import Options
 
 
 def nesting(instance: Instance, options: Options) -> Schedule:
     """A balanced tree: inner node k swaps in slot s + 1 + (the trailing zero bits of k)."""
-    return total("nesting", _first_fit(instance, options.start, _nested))
+    return schedule_of("nesting", _first_fit(instance, options.start, _nested))
 
 
 def linear(instance: Instance, options: Options) -> Schedule:
     """One swap after another from the source: inner node k swaps in slot s + k."""
-    return total("linear", _first_fit(instance, options.start, lambda k: k))
+    return schedule_of("linear", _first_fit(instance, options.start, lambda k: k))
 
 
 def asap(instance: Instance, options: Options) -> Schedule:
     """Nesting's tree, with two units bound at every node of the path from s through the delivery."""
-    return total("asap", _first_fit(instance, options.start, _nested, binds=True))
+    return schedule_of("asap", _first_fit(instance, options.start, _nested, binds=True))
 
 
 def _nested(k: int) -> int:
+    """One more than the trailing zero bits of k."""
     return (k & -k).bit_length()
 
 
@@ -43,14 +44,14 @@ def _first_fit(instance: Instance, start: str, delay: Callable[[int], int], bind
         return path, (slot,) * (len(path) - 1), swap, max(swap, default=slot) + 1
 
     @cache
-    def shape(path: Path) -> tuple[np.ndarray, np.ndarray, float]:
+    def needs(path: Path) -> tuple[np.ndarray, np.ndarray, float]:
         """A path's nodes, the memory that it needs and its fidelity: none depends on the start slot."""
         numerology = Numerology(*starting(path, 1))
         need = np.full((len(path), numerology.deliver), 2) if binds else numerology.memory()
         return np.array([instance.index[v] for v in path]), need, fidelity(instance, numerology)
 
     def place(request: int, path: Path) -> Plan | None:
-        nodes, need, delivered = shape(path)
+        nodes, need, delivered = needs(path)
         if delivered >= instance.fidelity_threshold - THRESHOLD_SLACK:
             starts = range(instance.slots - need.shape[1] + 1)
             for t in starts[:1] if start == "first" else starts:

@@ -17,7 +17,7 @@ import numpy as np
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.packing import pack
-from ..kernels.paths import Paths, along, greatest_fidelities, tabulate, workspace
+from ..kernels.paths import Paths, greatest_fidelities, nodes_and_losses, path_arrays, workspace
 from ..kernels.recurrence import COST, Goal, optimise
 from .options import Options
 
@@ -35,9 +35,9 @@ def ub(instance: Instance, prices: np.ndarray | None = None) -> Bounds:
 
     A caller that has run FNPR at that `omega` can pass its last `prices`, which are the same.
     """
-    paths, memory = tabulate(instance), instance.memory()
+    paths, memory = path_arrays(instance), instance.memory()
     best = greatest_fidelities(paths, memory)
-    weight = paths.prob * (best > 0)
+    weight = np.where(best > 0, paths.prob, 0)
     if prices is None:
         prices = pack(paths, weight, memory, Options.omega, len(instance.requests)).prices
     return Bounds(dual_bound(paths, weight * best, memory, prices), dual_bound(paths, weight, memory, prices))
@@ -55,7 +55,7 @@ def least_costs(oracle: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarr
     """Eq. 11 for every path: the `paper.recurrences.cost` of what `paper.recurrences.f_hat` finds."""
     space, cost = workspace(paths, memory, prices), np.empty(len(paths.hops))
     for p in range(len(cost)):
-        nodes, losses = along(paths, p)
+        nodes, losses = nodes_and_losses(paths, p)
         cost[p] = optimise(oracle, nodes, losses, space)
     return cost
 
@@ -66,6 +66,7 @@ def _best_multiple(paths: Paths, weight: np.ndarray, cost: np.ndarray, supply: f
     low, high, least = 0.0, 0.0, np.inf
     for step in range(48):
         scale = math.sqrt(low) * math.sqrt(high)
+        # Each group takes its path of greatest gain at these prices, if any gains.
         gain, paid = np.zeros(len(paths.size)), np.zeros(len(paths.size))
         for p, group in enumerate(paths.group):
             if weight[p] > 0 and weight[p] - scale * cost[p] > gain[group]:
@@ -75,7 +76,7 @@ def _best_multiple(paths: Paths, weight: np.ndarray, cost: np.ndarray, supply: f
             bound += size * gain[group]
             slope -= size * paid[group]
         least = min(least, bound)
-        if step == 0:
+        if step == 0:  # the multiple was 0, and its bound brackets the search
             if slope >= 0 or supply == 0:
                 break
             low, high = 1e-15 * bound / supply, bound / supply

@@ -16,10 +16,20 @@ import numpy as np
 
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Choices, Paths, along, candidate, new_rows, requests_on, tabulate, to_plans, workspace
+from ..kernels.paths import (
+    Choices,
+    Paths,
+    candidate,
+    new_rows,
+    nodes_and_losses,
+    path_arrays,
+    requests_on,
+    to_plans,
+    workspace,
+)
 from ..kernels.recurrence import COST, TIE, Goal, Workspace
-from ..kernels.rows import fits, resource_cost, take
-from ..schedule import Plan, Schedule, total
+from ..kernels.rows import fits, reserve, resource_cost
+from ..schedule import Plan, Schedule, schedule_of
 from .options import Options
 
 
@@ -33,17 +43,17 @@ class _Offers(NamedTuple):
 
 def flto(instance: Instance, options: Options) -> Schedule:
     """Schedule by Eq. 22."""
-    return total("flto", rounds(instance)[0])
+    return schedule_of("flto", rounds(instance)[0])
 
 
 def plain_greedy(instance: Instance) -> Schedule:
     """The greedy that Section VI-B improves on: the first candidate only, ranked by Pr(p)·F(m)."""
-    return total("plain greedy", rounds(instance, plain=True)[0])
+    return schedule_of("plain greedy", rounds(instance, plain=True)[0])
 
 
 def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndarray]:
     """FLTO's plans, or `plain_greedy`'s, in the order chosen, and the index that won each round."""
-    paths = tabulate(instance)
+    paths = path_arrays(instance)
     chosen, index = choose(paths, instance.memory(), plain)
     return to_plans(instance, paths, chosen), index
 
@@ -61,10 +71,12 @@ def _choose(
     space = workspace(paths, memory, prices)
     count, most = len(paths.hops), len(paths.members)
     offered, fidelity, efficiency = new_rows(paths, 2 * count), np.zeros(2 * count), np.zeros(2 * count)
-    served, changed = np.zeros(len(paths.size), np.int64), np.zeros(len(memory), np.int64)
+    served = np.zeros(len(paths.size), np.int64)  # how many of each group's requests
+    changed = np.zeros(len(memory), np.int64)  # the first turn to see each node's memory as it is now
     request, path = np.zeros(most, np.int64), np.zeros(most, np.int64)
     rows, won = new_rows(paths, most), np.zeros(most)
     for turn in range(most + 1):
+        # Find the candidate of highest index. A path that once had none is out for good.
         best = -1
         for p in range(count):
             group = paths.group[p]
@@ -81,13 +93,14 @@ def _choose(
         if best < 0:
             break
 
+        # Give it to its group's next request, and take its memory.
         p = best // 2
-        group, nodes = paths.group[p], along(paths, p)[0]
+        group, nodes = paths.group[p], nodes_and_losses(paths, p)[0]
         request[turn], path[turn], won[turn] = requests_on(paths, p)[served[group]], p, efficiency[best]
         for k in range(len(nodes)):
             rows[turn, k] = offered[best, k]
         served[group] += 1
-        take(offered[best], nodes, memory, 1)
+        reserve(offered[best], nodes, memory, 1)
         for v in nodes:
             changed[v] = turn + 1
             for t in range(memory.shape[1]):
@@ -99,7 +112,7 @@ def _choose(
 def _renew(goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, offers: _Offers, plain: bool) -> None:
     """Path p's `paper.section6_flto.candidates`, each with its `paper.section6_flto.efficiency_index`."""
     rows, fidelity, efficiency = offers
-    nodes = along(paths, p)[0]
+    nodes = nodes_and_losses(paths, p)[0]
     for kind, goal in enumerate(goals):
         m, is_second = 2 * p + kind, kind == 1
         if is_second and (plain or fidelity[m - 1] == 0):

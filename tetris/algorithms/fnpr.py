@@ -16,9 +16,18 @@ import numpy as np
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.packing import Packing, pack
-from ..kernels.paths import Choices, Paths, along, fidelities, greatest_fidelities, requests_on, tabulate, to_plans
-from ..kernels.rows import delivered, fits, held, take
-from ..schedule import Plan, Schedule, total
+from ..kernels.paths import (
+    Choices,
+    Paths,
+    fidelities,
+    greatest_fidelities,
+    nodes_and_losses,
+    path_arrays,
+    requests_on,
+    to_plans,
+)
+from ..kernels.rows import delivered_fidelity, fits, holding_interval, reserve
+from ..schedule import Plan, Schedule, schedule_of
 from .bound import dual_bound
 from .options import Options
 
@@ -41,7 +50,7 @@ class Stages:
 
     def schedule(self) -> Schedule:
         """The last stage, as FNPR's result."""
-        return total("fnpr", self.plans(self.filled), self.upper_bound)
+        return schedule_of("fnpr", self.plans(self.filled), self.upper_bound)
 
     def fractional(self) -> list[tuple[Plan, float]]:
         """The first stage as plans, each with its x̂."""
@@ -62,14 +71,18 @@ def fnpr(instance: Instance, options: Options) -> Schedule:
 
 def stages(instance: Instance, options: Options) -> Stages:
     """Run FNPR on a routed instance, and keep every stage."""
-    paths, memory = tabulate(instance), instance.memory()
+    paths, memory = path_arrays(instance), instance.memory()
     best = greatest_fidelities(paths, memory)
-    packing = pack(paths, paths.prob * (best > 0), memory, options.omega, len(instance.requests))
+
+    # Step 1.
+    packing = pack(paths, np.where(best > 0, paths.prob, 0), memory, options.omega, len(instance.requests))
     bound = dual_bound(paths, paths.prob * best, memory, packing.prices)
 
+    # Step 2.
     draws = np.random.default_rng(options.seed).random(len(instance.requests))
     rounded = _round(paths, packing.path, packing.share, draws)
 
+    # Step 3.
     requests = np.flatnonzero(rounded >= 0)
     path, rows = packing.path[rounded[requests]], packing.rows[rounded[requests]]
     fidelity = fidelities(paths, path, rows)
@@ -80,6 +93,7 @@ def stages(instance: Instance, options: Options) -> Stages:
     trimmed = np.full_like(rounded, -1)
     trimmed[kept] = rounded[kept]
 
+    # Step 4.
     filled = trimmed.copy()
     _fill(paths, packing.path, packing.rows, np.argsort(-packing.share, kind="stable"), filled, memory)
     return Stages(instance, paths, packing, bound, rounded, trimmed, filled)
@@ -105,15 +119,15 @@ def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) 
     """
     kept = np.ones(len(path), np.bool_)
     for m, p in enumerate(path):
-        take(rows[m], along(paths, p)[0], memory, 1)
+        reserve(rows[m], nodes_and_losses(paths, p)[0], memory, 1)
     for v in range(memory.shape[0]):
         for t in range(memory.shape[1]):
             m = 0
             while memory[v, t] < 0:
-                nodes = along(paths, path[m])[0]
+                nodes = nodes_and_losses(paths, path[m])[0]
                 if kept[m] and _holds(rows[m], nodes, v, t):
                     kept[m] = False
-                    take(rows[m], nodes, memory, -1)
+                    reserve(rows[m], nodes, memory, -1)
                 m += 1
     return kept
 
@@ -123,8 +137,8 @@ def _holds(row: np.ndarray, nodes: np.ndarray, v: int, t: int) -> bool:
     """Whether the numerology holds a unit at node v in column t."""
     for k in range(len(nodes)):
         if nodes[k] == v:
-            one, _, end = held(row, k, len(nodes) - 1)
-            return one <= t < end
+            start, _, end = holding_interval(row, k, len(nodes) - 1)
+            return start <= t < end
     return False
 
 
@@ -134,10 +148,13 @@ def _fill(
 ) -> None:
     """Equals `paper.section5_fnpr.second_phase`: offer columns in `order` to those without one in `chosen`."""
     for m in order:
-        nodes, losses = along(paths, path[m])
+        nodes, losses = nodes_and_losses(paths, path[m])
         for i in requests_on(paths, path[m]):
             if chosen[i] < 0:
-                if not fits(rows[m], nodes, memory) or delivered(rows[m], losses, paths.decay) < paths.threshold:
+                if (
+                    not fits(rows[m], nodes, memory)
+                    or delivered_fidelity(rows[m], losses, paths.decay) < paths.threshold
+                ):
                     break
-                take(rows[m], nodes, memory, 1)
+                reserve(rows[m], nodes, memory, 1)
                 chosen[i] = m

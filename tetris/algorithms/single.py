@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance, NodeId
-from ..kernels.recurrence import COST, Goal, Workspace, new_table, optimise, trace
-from ..kernels.rows import ENTRY, decay_of, flat, loss_of, unpack
+from ..kernels.recurrence import COST, Goal, Workspace, backtrack, new_table, optimise
+from ..kernels.rows import ENTRY, as_lists, decay_of, loss_of, numerology_fields
 from ..numerology import Numerology
 
 
@@ -34,7 +34,7 @@ def worst_fidelity(
 
     With ``links_wait=False`` a single link is swapped in the slot in which it first exists.
     """
-    return _solve(Goal(decay_of(instance), False, -1.0, bool(links_wait)), instance, path, memory)
+    return _solve(Goal(decay_of(instance), sign=-1.0, links_wait=bool(links_wait)), instance, path, memory)
 
 
 def least_cost(
@@ -53,10 +53,12 @@ def _solve(
 ) -> Numerology | None:
     path = tuple(path)
     instance.check_path(path)
-    rows, shape = [instance.index[v] for v in path], (len(instance.nodes), instance.slots)
+    rows = [instance.index[v] for v in path]
+    shape = len(instance.nodes), instance.slots
     for name, array in [("memory", memory), ("prices", prices)]:
         if array is not None and np.shape(array) != shape:
             raise InputError(f"{name}: expected an array of nodes by slots, {shape}, got {np.shape(array)}")
+    # The kernels get only the path's own rows, so for them its nodes are 0, 1, 2, ...
     units = np.asarray(instance.memory() if memory is None else memory)[rows].astype(np.int64, order="C")
     price = 1 / np.maximum(units, 1) if prices is None else np.asarray(prices)[rows].astype(float, order="C")
     if not np.isfinite(price).all():
@@ -67,5 +69,5 @@ def _solve(
     if optimise(*problem) == np.inf:
         return None
     row = np.zeros(len(path), ENTRY)
-    trace(*problem, row)
-    return Numerology(*unpack(path, flat(row)))
+    backtrack(*problem, row)
+    return Numerology(*numerology_fields(path, as_lists(row)))

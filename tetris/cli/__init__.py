@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
-from ..errors import InputError, ScheduleError, SolverError
+from ..errors import InputError, ScheduleError, SolverError, log
 from .arguments import parser
 from .commands import COMMANDS
 
@@ -16,7 +16,7 @@ from .commands import COMMANDS
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Its output is printed only once all of it has succeeded."""
     notes = logging.StreamHandler(io.StringIO())
-    logging.getLogger("tetris").addHandler(notes)
+    log.addHandler(notes)
     try:
         given = vars(parser().parse_args(arguments))
         with _printing_to_stderr():
@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     finally:
-        logging.getLogger("tetris").removeHandler(notes)
+        log.removeHandler(notes)
     return 0
 
 

@@ -4,7 +4,7 @@ import argparse
 from typing import NoReturn
 
 from ..errors import InputError
-from ..formats.files import unquoted
+from ..formats.files import parse_number
 
 # The fields of `Setup`, as options of `generate`.
 SETUP_OPTIONS = {
@@ -54,7 +54,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     def number(sub: argparse.ArgumentParser, name: str, text: str, metavar: str = "X") -> None:
-        sub.add_argument(f"--{name}", type=unquoted, help=text, metavar=metavar)
+        sub.add_argument(f"--{name}", type=parse_number, help=text, metavar=metavar)
 
     solve = command("solve", "schedule an instance")
     solve.add_argument(

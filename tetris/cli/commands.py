@@ -1,7 +1,6 @@
 """What each command does. Each returns the text to print."""
 
 import json
-import logging
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -9,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import tetris
 
-from ..errors import InputError, within
-from ..experiments import doubts
+from ..errors import InputError, error_prefix, log
+from ..experiments import diagnostics
 from ..formats.documents import to_dict, to_json
-from ..formats.files import label
-from ..routing import complete
+from ..formats.files import file_prefix
+from ..routing import route_missing
 
 if TYPE_CHECKING:
     from ..simulation import Outcome
@@ -34,35 +33,28 @@ def solve(
         from ..plots import schedule_figure, style
 
         style.picture_format(plot)
-    instance = _routed(file, encoding, routing)
+    instance = _load_routed(file, encoding, routing)
     schedule = replace(tetris.solve(instance, **options), routing=routing)
-    _note_doubts(instance, schedule)
+    _log_notes(instance, schedule)
     if plot is not None:
         style.save_picture(schedule_figure(instance, schedule), plot)
     unserved = _unserved(instance, schedule)
     if as_json:
         if unserved:
-            logging.getLogger("tetris").warning(unserved)
+            log.warning(unserved)
         return to_json(to_dict(schedule))
-    rows = [
-        (
-            m.request,
-            f"{min(m.entangle)}-{m.deliver}",
-            f"{m.fidelity:.4f}",
-            f"{m.prob:.3g}",
-            " > ".join(map(str, m.path)),
-        )
-        for m in schedule.accepted[:SHOWN]
-    ]
     bound = "" if schedule.upper_bound is None else f" (upper bound {schedule.upper_bound:.6g})"
     lines = [
         f"{schedule.algorithm}: {len(schedule.accepted)} of {len(instance.requests)} requests have a plan",
         f"expected fidelity sum: {schedule.expected_fidelity_sum:.6g}{bound}",
         f"expected accepted: {schedule.expected_accepted:.6g}",
-        *[unserved] * bool(unserved),
-        *["", _table(["request", "slots", "fidelity", "prob", "path"], rows)] * bool(rows),
-        *[f"... and {len(schedule.accepted) - SHOWN} more; --json lists all"] * (len(schedule.accepted) > SHOWN),
     ]
+    if unserved:
+        lines.append(unserved)
+    if schedule.accepted:
+        lines += ["", _plan_table(schedule.accepted[:SHOWN])]
+    if len(schedule.accepted) > SHOWN:
+        lines.append(f"... and {len(schedule.accepted) - SHOWN} more; --json lists all")
     return "\n".join(lines)
 
 
@@ -75,16 +67,16 @@ def compare(
     **options: Any,
 ) -> str:
     """Every algorithm beside UB."""
-    instance = _routed(file, encoding, routing)
+    instance = _load_routed(file, encoding, routing)
     from ..solver import ALGORITHMS
 
     names = dict.fromkeys([*ALGORITHMS, *more])
     schedules = {name: replace(tetris.solve(instance, name, **options), routing=routing) for name in names}
     bounds = tetris.upper_bounds(instance)
     best = bounds.expected_fidelity_sum
-    _note_doubts(instance, schedules["flto"])
+    _log_notes(instance, schedules["flto"])
     if instance.requests and not schedules["flto"].accepted:
-        logging.getLogger("tetris").warning(_unserved(instance, schedules["flto"]))
+        log.warning(_unserved(instance, schedules["flto"]))
     if as_json:
         documents = {name: to_dict(schedule) for name, schedule in schedules.items()}
         return json.dumps({"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents})
@@ -105,7 +97,7 @@ def compare(
 def check(file: str, schedule: str, encoding: str | None = None) -> str:
     """Verify a schedule."""
     instance, given = tetris.load_instance(file, encoding), tetris.load_schedule(schedule, encoding)
-    with within(label(schedule)):
+    with error_prefix(file_prefix(schedule)):
         tetris.check(instance, given)
     return f"valid: {len(given.accepted)} plans, expected fidelity sum {given.expected_fidelity_sum:.6g}"
 
@@ -129,13 +121,13 @@ def simulate(
     if bound and options.get("swaps") in ("run", "instant"):
         raise InputError(f"--bound: it holds for one swap a slot, and not for --swaps {options['swaps']}")
     given = None if schedule is None else tetris.load_schedule(schedule, encoding)
-    instance = _routed(file, encoding, None)
+    instance = _load_routed(file, encoding, None)
     outcome = tetris.simulate(instance, schedule=given, **options)
-    _note_doubts(instance, given)
+    _log_notes(instance, given)
     most = tetris.policy_bound(_with_paths_of(given, instance)) if bound else None
     if as_json:
         return json.dumps(asdict(outcome) | ({} if most is None else {"policy_bound": most}))
-    table = _means(outcome.policy, outcome)
+    table = _outcome_table(outcome.policy, outcome)
     if most is None:
         return table
     share = f"; this is {outcome.fidelity_sum / most:.1%} of it" if most else ""
@@ -152,29 +144,29 @@ def replay(
 ) -> str:
     """A schedule's mean outcome in SeQUeNCe."""
     given = None if schedule is None else tetris.load_schedule(schedule, encoding)
-    instance = _routed(file, encoding, None)
+    instance = _load_routed(file, encoding, None)
     outcome = tetris.replay(instance, given, timing, **options)
-    _note_doubts(instance, given)
-    return json.dumps(asdict(outcome)) if as_json else _means(f"SeQUeNCe, {timing} timing", outcome)
+    _log_notes(instance, given)
+    return json.dumps(asdict(outcome)) if as_json else _outcome_table(f"SeQUeNCe, {timing} timing", outcome)
 
 
 COMMANDS: dict[str, Any] = {each.__name__: each for each in (solve, compare, check, generate, simulate, replay)}
 
 
-def _routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
+def _load_routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
     instance = tetris.load_instance(file, encoding)
     _announce_compiling()
-    return complete(instance) if routing is None else tetris.route(instance, routing)
+    return route_missing(instance) if routing is None else tetris.route(instance, routing)
 
 
-def _note_doubts(instance: tetris.Instance, schedule: tetris.Schedule | None) -> None:
-    for note in doubts.about_result(instance, schedule):
-        logging.getLogger("tetris").warning("%s", note)
+def _log_notes(instance: tetris.Instance, schedule: tetris.Schedule | None) -> None:
+    for note in diagnostics.notes_on_result(instance, schedule):
+        log.warning("%s", note)
 
 
 def _unserved(instance: tetris.Instance, schedule: tetris.Schedule) -> str:
     reasons = ", ".join(f"{count} {reason}" for reason, count in tetris.unserved(instance, schedule).items())
-    return reasons and f"unserved: {reasons}"
+    return f"unserved: {reasons}" if reasons else ""
 
 
 def _with_paths_of(schedule: tetris.Schedule | None, instance: tetris.Instance) -> tetris.Instance:
@@ -192,21 +184,32 @@ def _announce_compiling() -> None:
     before_compiling(lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr))
 
 
-def _means(title: str, outcome: "Outcome") -> str:
+def _plan_table(plans: Sequence[tetris.Plan]) -> str:
+    rows = []
+    for plan in plans:
+        slots, path = f"{min(plan.entangle)}-{plan.deliver}", " > ".join(map(str, plan.path))
+        rows.append((plan.request, slots, f"{plan.fidelity:.4f}", f"{plan.prob:.3g}", path))
+    return _table(["request", "slots", "fidelity", "prob", "path"], rows)
+
+
+def _outcome_table(title: str, outcome: "Outcome") -> str:
+    def row(name: str, mean: float, error: float | None) -> tuple[str, str, str]:
+        return name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}"
+
     rows = [
-        (name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}")
-        for name, mean, error in [
-            ("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
-            ("delivered", outcome.delivered, outcome.delivered_error),
-        ]
+        row("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
+        row("delivered", outcome.delivered, outcome.delivered_error),
     ]
     return _table([f"{title}, {outcome.runs} runs", "mean", "standard error"], rows)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Aligned columns. Control characters in a name are spelt out, so that a terminal does not act on them."""
-    cells = [
-        ["".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell)) for cell in row] for row in [header, *rows]
-    ]
+    """Aligned columns."""
+    cells = [[_printable(cell) for cell in row] for row in [header, *rows]]
     widths = [max(map(len, column)) for column in zip(*cells)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _printable(cell: object) -> str:
+    """Control characters in a name are spelt out, so that a terminal does not act on them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell))

@@ -1,16 +1,50 @@
-"""Results on disk: a text file for each setting and algorithm, and in it a line for each trial.
+"""A sweep's results on disk: a text file for each point and algorithm, and in it a line for each trial.
 
 Lines are only appended, each in one write and with a checksum. So sweeps can share a folder, one that is
 killed loses at most the line in hand, and a damaged line is simply not there.
 """
 
-import logging
+import functools
+import hashlib
+import importlib.metadata
 import os
+import sys
 from pathlib import Path
 
-from .fingerprint import digest
+from .._support.plugins import name_of
+from .._support.source import SOURCES
+from ..errors import log
+from ..solver import options_of
+from .trials import CURVES, Algorithm, Point, Result
 
-Result = tuple[float, float]  # the expected fidelity sum and the expected accepted requests
+
+def digest(*parts: object) -> str:
+    """A hash of plain values."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+@functools.cache
+def library_hash() -> str:
+    """The hash of the source that computes results, and of the versions of Python and the libraries that it uses."""
+    versions = [importlib.metadata.version(name) for name in ("numpy", "scipy", "networkx", "numba", "highspy")]
+    sources = [text for name, text in SOURCES.items() if not name.startswith(("plots/", "cli/"))]
+    return digest(sources, versions, sys.version_info[:2])
+
+
+def result_key(point: Point, name: object, algorithm: Algorithm, version: str | None) -> str | None:
+    """The key of an algorithm's results at a point, or None if they are not to be cached.
+
+    Nothing can tell all that a user's function depends on, so it counts by its names and the user's `version`.
+    """
+    is_users = callable(algorithm) or callable(point.routing)
+    if is_users and version is None:
+        return None
+    graph = point.network
+    network = None if graph is None else (list(graph.nodes(data=True)), list(graph.edges(data=True)))
+    instances = point.seed, point.setup, point.rules, network, name_of(point.routing)
+    options = options_of(algorithm) if callable(algorithm) else CURVES[algorithm]
+    vouched = (name, version, callable(algorithm), callable(point.routing)) if is_users else None
+    return digest(library_hash(), instances, name_of(algorithm), vouched, [point.options[o] for o in options])
 
 
 class Cache:
@@ -26,23 +60,28 @@ class Cache:
         if self.folder is None or key is None:
             return {}
         try:
-            lines = (self.folder / key).read_bytes().decode(errors="replace").split("\n")
+            lines = (self.folder / key).read_text(errors="replace").split("\n")
         except OSError:
             return {}
-        sound = [words for words in map(str.split, lines) if words[3:] == [digest(key, *words[:3])]]
-        return {int(trial): (float(value), float(accepted)) for trial, value, accepted, _ in sound}
+        results = {}
+        for line in lines:
+            text, _, checksum = line.rpartition(" ")
+            if checksum == digest(key, text):
+                trial, *values = text.split()
+                results[int(trial)] = tuple(map(float, values))
+        return results
 
     def write(self, key: str | None, trial: int, result: Result) -> None:
         """Keep one result. If the folder cannot be written, say so once and go on without it."""
         if self.folder is None or key is None:
             return
-        words = [str(trial), *(repr(float(value)) for value in result)]
+        text = " ".join([str(trial), *(repr(float(value)) for value in result)])
         try:
             if not self.folder.exists():
                 self.folder.mkdir(parents=True, exist_ok=True)
                 (self.folder / ".gitignore").write_text("*\n")
             with open(self.folder / key, "ab", buffering=0) as stream:
-                stream.write(f"\n{' '.join(words)} {digest(key, *words)}\n".encode())
+                stream.write(f"\n{text} {digest(key, text)}\n".encode())
         except OSError as error:
-            logging.getLogger("tetris").warning("%s: results are not cached: %s", self.folder, error.strerror)
+            log.warning("%s: results are not cached: %s", self.folder, error.strerror)
             self.folder = None

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from .._support.limits import limit
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..instance import Instance, Link, Node, NodeId, Request, as_tuple
 from ..physics import Decoherence
 
@@ -47,7 +47,7 @@ def from_independent_set(graph: nx.Graph) -> Instance:
     2.0
     """
     if (loop := next(nx.nodes_with_selfloops(graph), None)) is not None:
-        raise InputError(f"graph: vertex {shown(loop)} is its own neighbour; remove self-loops first")
+        raise InputError(f"graph: vertex {short_repr(loop)} is its own neighbour; remove self-loops first")
     simple = nx.convert_node_labels_to_integers(nx.Graph(graph))
     depth = max(len(simple) - 1, 0).bit_length()
     limit("hops in a path", 2**depth)
@@ -56,7 +56,8 @@ def from_independent_set(graph: nx.Graph) -> Instance:
     for i in simple:
         path = [f"r{i + 1}.{k + 1}" for k in range(2**depth + 1)]
         for j in simple[i]:
-            path[j + (j < i)] = f"C{min(i, j) + 1}-{max(i, j) + 1}"
+            place = j + 1 if j < i else j  # the inner nodes stand for the other vertices, in order
+            path[place] = f"C{min(i, j) + 1}-{max(i, j) + 1}"
         nodes |= {name: Node(name, 1 if name in (path[0], path[-1]) else 2, 1.0) for name in path}
         links += [Link(u, v, 1.0, 1.0) for u, v in pairwise(path)]
         requests.append(Request(path[0], path[-1], (tuple(path),)))

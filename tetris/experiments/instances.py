@@ -9,19 +9,21 @@ import numpy as np
 
 from .. import physics
 from .._support.limits import limit_size
-from ..errors import InputError, integer, shown, within
+from ..errors import InputError, error_prefix, integer, log, short_repr
 from ..formats.files import File
-from ..formats.networks import log, read_network
+from ..formats.networks import read_network
 from ..formats.requests import read_requests
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..routing import Router, route
-from . import doubts
-from .draws import borrowed_pairs, random_pairs, repeated_pairs, waxman
+from . import diagnostics
 from .repeaters import with_repeaters
-from .setups import Setup, setup_named, stream
+from .sampling import borrowed_pairs, random_pairs, repeated_pairs, waxman
+from .setups import Setup, random_stream, setup_named
 
-# The parameters that yield to each attribute of a network.
-_YIELDING = {
+READING = ["default_length_km", "encoding", "length_column", "length_unit"]  # keywords for `read_network`
+
+# The parameters that each attribute of a network overrides.
+_OVERRIDES = {
     "memory": ["memory", "memory_spread"],
     "swap_prob": ["swap_prob"],
     "fidelity": ["min_fidelity", "max_fidelity", "fidelity_law"],
@@ -33,7 +35,7 @@ _YIELDING = {
 def topology(setup: str = "simulator", seed: int = 0, trial: int = 0, **parameters: Any) -> nx.Graph:
     """The random network of `generate`, with each node's place as ``x_km`` and ``y_km``."""
     chosen = setup_named(setup, **parameters)
-    return waxman(chosen.nodes, chosen.alpha, stream(seed, trial, "topology"))
+    return waxman(chosen.nodes, chosen.alpha, random_stream(seed, trial, "topology"))
 
 
 def generate(
@@ -77,29 +79,25 @@ def generate(
     30
     """
     chosen = setup_named(setup, **parameters)
-    reading = {"length_column": length_column, "length_unit": length_unit}
-    graph = None if network is None else own_network(network, default_length_km, encoding, parameters | reading)
-    if chosen.link_prob is chosen.attempts is None and not physics.attempts_per_slot(
-        chosen.slot_ms, chosen.entangle_ms
-    ):
+    reading = dict(zip(READING, (default_length_km, encoding, length_column, length_unit)))
+    graph = None if network is None else read_user_network(network, parameters | reading)
+    uses_eq3 = chosen.link_prob is None and chosen.attempts is None
+    if uses_eq3 and physics.attempts_per_slot(chosen.slot_ms, chosen.entangle_ms) == 0:
         log.warning("slot_ms: %g is shorter than one attempt, so Eq. 3 gives every link probability 0", chosen.slot_ms)
-    instance = draw(with_requests(chosen, graph, encoding), seed, trial, graph, routing)
-    for note in doubts.about_draw(chosen, None if graph is None else instance):
+    instance = draw_instance(with_requests(chosen, graph, encoding), seed, trial, graph, routing)
+    for note in diagnostics.notes_on_setup(chosen, None if graph is None else instance):
         log.warning("%s", note)
     return instance
 
 
-def own_network(
-    network: nx.Graph | File, default_length_km: float | None, encoding: str | None, parameters: dict[str, Any]
-) -> nx.Graph:
-    """Read a network, and say which of the caller's `parameters` it overrides."""
-    reading = {name: parameters.get(name) for name in ("length_column", "length_unit")}
-    needed = parameters.get("link_prob") is None
-    graph = read_network(network, default_length_km, encoding, needs_lengths=needed, **reading)
-    stated = {key for items in (graph.nodes, graph.edges) for given in items.values() for key in given}
-    yielding = ["nodes", "alpha", *(name for key in _YIELDING if key in stated for name in _YIELDING[key])]
-    if overridden := [name for name in dict.fromkeys(yielding) if parameters.get(name) is not None]:
-        log.warning("%s: no effect where the network states its own", ", ".join(overridden))
+def read_user_network(network: nx.Graph | File, parameters: dict[str, Any]) -> nx.Graph:
+    """Read a network as the `parameters` of `generate` say, and note which of them it overrides."""
+    reading: dict[str, Any] = {name: parameters.get(name) for name in READING}
+    graph = read_network(network, needs_lengths=parameters.get("link_prob") is None, **reading)
+    stated = {key for item in [*graph.nodes.values(), *graph.edges.values()] for key in item}
+    overridden = ["nodes", "alpha", *(name for key in _OVERRIDES if key in stated for name in _OVERRIDES[key])]
+    if ignored := [name for name in dict.fromkeys(overridden) if parameters.get(name) is not None]:
+        log.warning("%s: no effect where the network states its own", ", ".join(ignored))
     return graph
 
 
@@ -111,25 +109,25 @@ def with_requests(setup: Setup, graph: nx.Graph | None, encoding: str | None) ->
     return replace(setup, requests=tuple(read_requests(setup.requests, nodes, encoding)))
 
 
-def draw(chosen: Setup, seed: int, trial: int, graph: nx.Graph | None, routing: str | Router | None) -> Instance:
-    """`generate`, once its files are read."""
-    seed, trial, own = integer("seed", seed), integer("trial", trial), graph
-    graph = _random_network(chosen.nodes, chosen.alpha, seed, trial, "topology") if own is None else own
-    if chosen.max_link_km is not None:  # requests are still drawn on the network as it was
-        graph = with_repeaters(graph, chosen.max_link_km)
-    limit_size(len(graph), graph.size(), 0, chosen.slots)
+def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, routing: str | Router | None) -> Instance:
+    """`generate`, once its files are read. `own` is the user's network, if they gave one."""
+    seed, trial = integer("seed", seed), integer("trial", trial)
+    graph = _random_network(setup.nodes, setup.alpha, seed, trial, "topology") if own is None else own
+    if setup.max_link_km is not None:  # requests are still drawn on the network as it was
+        graph = with_repeaters(graph, setup.max_link_km)
+    limit_size(len(graph), graph.size(), 0, setup.slots)
     instance = Instance(
-        _nodes(chosen, graph, stream(seed, trial, "memory")),
-        _links(chosen, graph, stream(seed, trial, "fidelity")),
-        [Request(*ends) for ends in _pairs(chosen, seed, trial, own)],
-        chosen.slots,
-        chosen.slot_ms,
-        chosen.fidelity_threshold,
-        physics.Decoherence(chosen.a, chosen.b, chosen.coherence_ms, chosen.kappa),
-        chosen.entangle_ms,
-        chosen.loss_per_km,
+        _nodes(setup, graph, random_stream(seed, trial, "memory")),
+        _links(setup, graph, random_stream(seed, trial, "fidelity")),
+        [Request(*ends) for ends in _pairs(setup, seed, trial, own)],
+        setup.slots,
+        setup.slot_ms,
+        setup.fidelity_threshold,
+        physics.Decoherence(setup.a, setup.b, setup.coherence_ms, setup.kappa),
+        setup.entangle_ms,
+        setup.loss_per_km,
     )
-    with within("" if chosen.max_link_km is None else f"with repeaters every {chosen.max_link_km:g} km, "):
+    with error_prefix("" if setup.max_link_km is None else f"with repeaters every {setup.max_link_km:g} km, "):
         return instance if routing is None else route(instance, routing)
 
 
@@ -166,11 +164,11 @@ def _pairs(setup: Setup, seed: int, trial: int, own: nx.Graph | None) -> list[tu
     if own is None:
         return _random_requests(setup.request_law, setup.requests, setup.nodes, setup.alpha, seed, trial)
     if setup.requests and len(own) < 2:
-        raise InputError(f"requests: {shown(setup.requests)} cannot be drawn among {len(own)} nodes")
-    return _by_law(setup.request_law, setup.requests, own, None, stream(seed, trial, "requests"))
+        raise InputError(f"requests: {short_repr(setup.requests)} cannot be drawn among {len(own)} nodes")
+    return _pairs_by_law(setup.request_law, setup.requests, own, None, random_stream(seed, trial, "requests"))
 
 
-def _by_law(
+def _pairs_by_law(
     law: str, count: int, graph: nx.Graph, second: nx.Graph | None, rng: np.random.Generator
 ) -> list[tuple[NodeId, NodeId]]:
     if law == "borrowed":
@@ -183,7 +181,7 @@ def _by_law(
 
 @lru_cache(maxsize=2)
 def _random_network(nodes: int, alpha: float, seed: int, trial: int, purpose: str) -> nx.Graph:
-    return waxman(nodes, alpha, stream(seed, trial, purpose))
+    return waxman(nodes, alpha, random_stream(seed, trial, purpose))
 
 
 @lru_cache(maxsize=8)
@@ -192,4 +190,4 @@ def _random_requests(
 ) -> list[tuple[NodeId, NodeId]]:
     graph = _random_network(nodes, alpha, seed, trial, "topology")
     second = _random_network(nodes, alpha, seed, trial, "second topology") if law == "borrowed" else None
-    return _by_law(law, count, graph, second, stream(seed, trial, "requests"))
+    return _pairs_by_law(law, count, graph, second, random_stream(seed, trial, "requests"))

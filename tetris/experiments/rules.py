@@ -41,7 +41,7 @@ class Rules:
     held_attempts: bool = False
     """ξ is that of the default slot, whatever τ is."""
     own_baselines: bool = False
-    """The baselines are those of `tetris.algorithms.published`."""
+    """The baselines are those of `tetris.algorithms.authors_baselines`."""
 
     def for_drawing(self, setup: Setup) -> Setup:
         """The setup to draw a trial from."""

@@ -112,7 +112,7 @@ def setup_named(name: str, **changes: Any) -> Setup:
     return replace(SETUPS[one_of("setup", name, SETUPS)], **changes)
 
 
-def stream(seed: int, trial: int, purpose: str) -> np.random.Generator:
+def random_stream(seed: int, trial: int, purpose: str) -> np.random.Generator:
     """Random numbers of their own for each trial and purpose, so that one parameter moves no other's draws."""
     key = integer("trial", trial), PURPOSES.index(purpose)
     return np.random.default_rng(np.random.SeedSequence(integer("seed", seed), spawn_key=key))

@@ -1,7 +1,10 @@
-"""`sweep`: measure algorithms over a grid of parameters and many random trials."""
+"""`sweep`: measure algorithms over a grid of parameters and many random trials.
+
+This module lists what is to be computed and makes the table. `trials` computes one trial, `workers` says where that
+runs, and `cache` keeps its results.
+"""
 
 import itertools
-import logging
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
@@ -12,20 +15,17 @@ import networkx as nx
 import pandas as pd
 from tqdm import tqdm
 
-from .._support.plugins import name_of, own_function
+from .._support.plugins import name_of, user_function
 from ..algorithms.certified import stopped_short
-from ..errors import InputError, TrialError, integer, one_of, shown
+from ..errors import InputError, TrialError, integer, log, one_of, short_repr
 from ..instance import as_tuple
 from ..simulation import POLICIES
-from ..solver import Scheduler
-from . import doubts
-from . import workers as pool
-from .cache import Cache, Result
-from .fingerprint import library
-from .instances import draw
-from .keys import KEYWORDS, Keys
+from . import diagnostics
+from .cache import Cache, result_key
+from .instances import draw_instance
 from .rules import Rules
-from .trials import CURVES, Trial
+from .trials import CURVES, KEYWORDS, Algorithm, Failure, Point, make_point
+from .workers import Job, run_jobs
 
 METRICS = ["expected_fidelity_sum", "expected_accepted"]
 PAPER = ("fnpr", "flto", "nesting", "linear", "asap", "ub")
@@ -33,7 +33,7 @@ PAPER = ("fnpr", "flto", "nesting", "linear", "asap", "ub")
 
 def sweep(
     grid: Mapping[str, Iterable[Any]] | None = None,
-    algorithms: Iterable[str | Scheduler] | Mapping[str, str | Scheduler] = PAPER,
+    algorithms: Iterable[Algorithm] | Mapping[str, Algorithm] = PAPER,
     trials: int = 50,
     seed: int = 0,
     setup: str = "simulator",
@@ -42,6 +42,7 @@ def sweep(
     workers: int | None = None,
     cache: bool | str | os.PathLike[str] = True,
     cluster: str | None = None,
+    version: str | None = None,
     **fixed: Any,
 ) -> pd.DataFrame:
     """A tidy table: the varied parameters, trial, algorithm, expected_fidelity_sum and expected_accepted.
@@ -57,8 +58,7 @@ def sweep(
     algorithms
         Anything that `solve` takes; ``ub``; ``certified-bound``, the bound that ``certified`` proves; a
         policy of `simulate`, whose mean over the runs is reported; or ``policy-bound``, which no policy exceeds.
-        A dictionary gives them your own names. A function of yours is copied as it is now, and each trial runs a
-        fresh copy, so what it changes in itself reaches neither the next trial nor you.
+        A dictionary gives them your own names. A function of yours runs as it would in a loop over the table's rows.
     trials, seed, setup
         The trials at each point, their seed, and the setup that they are drawn from.
     rules
@@ -66,11 +66,15 @@ def sweep(
         Figs. 8 to 10, and ``simulator`` its later revision. Both apply to your own network and scheduler too,
         but not to the policies of `simulate`.
     workers
-        How many processes to use; by default, one for each core.
+        How many processes to use; -1 is one for each core. By default the built-in algorithms use every core, and
+        your own functions run in your process. Given more than 1, or a `cluster`, copies of them run on the workers.
     cache
         Keep each result as it finishes, in this folder; True means ``$TETRIS_CACHE`` or ``.tetris-cache``.
     cluster
         The address of a Dask scheduler, to run there.
+    version
+        Cache the results of your own functions too, under their names and this text. Change it whenever they, or
+        anything that they read, have changed.
     fixed
         Parameters with one value throughout.
 
@@ -86,140 +90,159 @@ def sweep(
     (8, 5)
     """
     trials, seed = integer("trials", trials, 1, 1_000_000), integer("seed", seed)
-    workers = joblib.cpu_count() if workers in (None, -1) else integer("workers", workers, 1, 1024)
-    points, named = _points(grid, fixed), by_name(algorithms)
-    store, keys = Cache(cache), Keys(seed)
-    measured = list(named.values())
-    if "certified" in measured and "certified-bound" not in measured:
-        measured.append("certified-bound")  # not for the table, but to report open gaps from the cache too
-    # One entry for each point and algorithm: its key, and its results by trial.
-    entries: list[tuple[str | None, dict[int, Result]]] = []
-    settled = []
-    for point in points:
-        parameters, scoring, options, instance_key = keys.resolve({"setup": setup, "rules": rules, **fixed, **point})
-        _check_policies(measured, scoring)
-        slots = dict(enumerate(measured, start=len(entries)))
-        for algorithm in measured:
-            key = keys.of(instance_key, algorithm, parameters["routing"], options)
-            entries.append((key, store.read(key)))
-        settled.append((point, parameters, scoring, options, slots))
-    _report_doubts([(point, parameters) for point, parameters, *_ in settled], seed)
-    pending, where = [], []
-    for number, (point, parameters, scoring, options, slots) in itertools.product(range(trials), settled):
-        missing = {slot: algorithm for slot, algorithm in slots.items() if number not in entries[slot][1]}
-        for together in _apart(missing):
-            pending.append(keys.sealed(Trial(seed, number, parameters, scoring, options, together, library())))
-            where.append(point)
+    if workers is not None:
+        workers = joblib.cpu_count() if workers == -1 else integer("workers", workers, 1, 1024)
+    combinations, named = _combinations(grid, fixed), by_name(algorithms)
+    _check_version(version, combinations)
 
-    failures = []
-    if not keys.all_copied():
-        cluster, workers = None, 1
-    finished = pool.on_cluster(pending, cluster) if cluster and pending else pool.locally(pending, workers)
-    with closing(finished):
-        for n, results in tqdm(finished, total=len(pending), unit="trial", disable=None, leave=False):
-            for slot, result in results.items():
-                if isinstance(result, str):
-                    failures.append((n, slot, result))
-                else:
-                    entries[slot][1][pending[n].number] = result
-                    store.write(entries[slot][0], pending[n].number, result)
+    points: dict[Point, dict[str, Any]] = {}  # each with the labels of its varied parameters
+    networks: dict[str, nx.Graph] = {}
+    for varied in combinations:
+        point = make_point({"setup": setup, "rules": rules, **fixed, **varied}, seed, networks)
+        _check_policies(named, point.rules)
+        points[point] = {name: _label(value) for name, value in varied.items()}
+    _report_notes(points)
 
-    if "certified" in measured:
-        found, proved = (entries[measured.index(name) :: len(measured)] for name in ("certified", "certified-bound"))
-        gaps = [options["gap"] for _, _, _, options, _ in settled]
-        _report_open_gaps([results for _, results in found], [results for _, results in proved], gaps, trials)
-    rows = [
-        (*map(_label, point.values()), number, name, *entries[slot][1][number])
-        for p, point in enumerate(points)
-        for number in range(trials)
-        for slot, name in enumerate(named, start=p * len(measured))
-        if number in entries[slot][1]
-    ]
+    results = _compute(list(points), named, trials, Cache(cache), version, workers, cluster)
+
+    rows, failures, certified = [], [], []
+    for point, trial, name in itertools.product(points, range(trials), named):
+        result = results[point, name][trial]
+        if isinstance(result, Failure):
+            settings = {"setup": setup, **fixed, **points[point], "seed": seed, "trial": trial}
+            failures.append(f"{name} at {_as_keywords(settings)}:\n{result}")
+            continue
+        rows.append((*points[point].values(), trial, name, *result[:2]))
+        if named[name] == "certified":
+            certified.append((result[0], result[2], point.options["gap"]))
+    _report_open_gaps(certified)
     table = pd.DataFrame(rows, columns=[*(grid or ()), "trial", "algorithm", *METRICS])
     if failures:
-        n, slot, reason = min(failures)
-        settings = {"setup": setup, **fixed, **where[n], "seed": seed, "trial": pending[n].number}
-        name = [*named, "certified"][slot % len(measured)]
-        error = TrialError(f"{len(failures)} results failed, first that of {name} at {_spelt(settings)}:\n{reason}")
+        error = TrialError(f"{len(failures)} results failed, first that of {failures[0]}")
         error.table = table
         raise error
     return table
 
 
-def _apart(algorithms: dict[int, Any]) -> list[dict[int, Any]]:
-    """The built-in algorithms share their work. Each of the user's runs alone, since it may take its worker down."""
-    built_in = {slot: algorithm for slot, algorithm in algorithms.items() if isinstance(algorithm, str)}
-    own = [{slot: algorithm} for slot, algorithm in algorithms.items() if slot not in built_in]
-    return [built_in, *own] if built_in else own
+def _compute(
+    points: list[Point],
+    algorithms: dict[str, Algorithm],
+    trials: int,
+    cache: Cache,
+    version: str | None,
+    workers: int | None,
+    cluster: str | None,
+) -> dict[tuple[Point, str], dict[int, Any]]:
+    """For each point and algorithm's name, each trial's `Result` or `Failure`. Only what the cache lacks is run."""
+    keys = {
+        (point, name): result_key(point, name, algorithms[name], version) for point in points for name in algorithms
+    }
+    results: dict[Any, dict[int, Any]] = {case: cache.read(key) for case, key in keys.items()}
+
+    jobs, names_in_job = [], []
+    for point, trial in itertools.product(points, range(trials)):
+        missing = [name for name in algorithms if trial not in results[point, name]]
+        for names in _run_together(point, missing, algorithms):
+            jobs.append(Job(point, trial, [algorithms[name] for name in names]))
+            names_in_job.append(names)
+
+    with closing(run_jobs(jobs, workers, cluster)) as answers:
+        for n, answer in tqdm(answers, total=len(jobs), unit="trial", disable=None, leave=False):
+            point, trial, _ = jobs[n]
+            for k, name in enumerate(names_in_job[n]):
+                result = answer if isinstance(answer, Failure) else answer[k]
+                results[point, name][trial] = result
+                if not isinstance(result, Failure):
+                    cache.write(keys[point, name], trial, result)
+    return results
 
 
-def _check_policies(algorithms: list[Any], rules: Rules) -> None:
-    if rules != Rules() and (policy := next((a for a in algorithms if a in (*POLICIES, "policy-bound")), None)):
-        raise InputError(f"rules: the authors' program only scores plans; run {policy!r} with rules='equations'")
+def by_name(algorithms: Any) -> dict[str, Algorithm]:
+    """Each algorithm, a built-in's name or a function, by its name in the table."""
+    if isinstance(algorithms, str) or callable(algorithms):
+        algorithms = [algorithms]
+    if not isinstance(algorithms, Mapping):
+        given = as_tuple("algorithms", algorithms)
+        names = [name_of(algorithm) for algorithm in given]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"algorithms: two are called {short_repr(twice[0])}; name them in a dictionary")
+        algorithms = dict(zip(names, given))
+    if not algorithms:
+        raise InputError("algorithms: expected at least one, got []")
+    return {name: user_function("algorithms", a) or one_of("algorithms", a, CURVES) for name, a in algorithms.items()}
 
 
-def _report_doubts(points: list[tuple[dict[str, Any], dict[str, Any]]], seed: int) -> None:
-    """Give each note of `generate` once, going by a point's first trial on fewest-hop paths."""
-    notes: dict[str, dict[str, Any]] = {}
-    for point, parameters in points:
-        setup, graph = parameters["chosen"], parameters["graph"]
-        first = None
-        with suppress(InputError):  # if the trials meet it too, they report it, and the other points still run
-            first = None if graph is None else draw(setup, seed, 0, graph, "greedy")
-        for note in doubts.about_draw(setup, first):
-            notes.setdefault(note, point)
-    for note, point in notes.items():
-        logging.getLogger("tetris").warning("%s%s", f"at {_spelt(point)}: " * bool(point), note)
-
-
-def _spelt(settings: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={shown(_label(value))}" for name, value in settings.items())
-
-
-def _report_open_gaps(
-    found: list[dict[int, Result]], proved: list[dict[int, Result]], gaps: list[float], trials: int
-) -> None:
-    """Warn if `certified` stopped short anywhere. The three lists have an item for each point."""
-    left = [
-        bounds[n][0] / values[n][0] - 1
-        for values, bounds, gap in zip(found, proved, gaps)
-        for n in range(trials)
-        if n in values and n in bounds and stopped_short(values[n][0], bounds[n][0], gap)
-    ]
-    if left:
-        message = "certified stopped at its cap in %d of %d trials: an optimum may be %.2g%% higher; raise effort"
-        logging.getLogger("tetris").warning(message, len(left), trials * len(gaps), 100 * max(left))
-
-
-def _label(value: Any) -> Any:
-    if callable(value):
-        return name_of(value)
-    return (value.name or str(value)) if isinstance(value, nx.Graph) else value
-
-
-def _points(grid: Mapping[str, Iterable[Any]] | None, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+def _combinations(grid: Mapping[str, Iterable[Any]] | None, fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    """Every combination of the grid's values."""
     if not isinstance(grid, Mapping | None):
-        raise InputError(f"grid: expected a dictionary of lists, got {shown(grid)}")
+        raise InputError(f"grid: expected a dictionary of lists, got {short_repr(grid)}")
     axes = {name: as_tuple(name, values) for name, values in (grid or {}).items()}
     for name in [*axes, *fixed]:
         one_of("parameter", name, KEYWORDS)
         if name in axes and name in fixed:
-            raise InputError(f"{name}: it is in the grid, and also fixed at {shown(fixed[name])}")
+            raise InputError(f"{name}: it is in the grid, and also fixed at {short_repr(fixed[name])}")
         if name in axes and not axes[name]:
             raise InputError(f"{name}: expected at least one value, got []")
     return [dict(zip(axes, values)) for values in itertools.product(*axes.values())]
 
 
-def by_name(algorithms: Any) -> dict[str, Any]:
-    """Each algorithm, a built-in's name or a function, by its name in the table."""
-    if not isinstance(algorithms, Mapping):
-        given = as_tuple(
-            "algorithms", [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
-        )
-        names = [name_of(algorithm) for algorithm in given]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"algorithms: two are called {shown(twice[0])}; name them in a dictionary")
-        algorithms = dict(zip(names, given))
-    if not algorithms:
-        raise InputError("algorithms: expected at least one, got []")
-    return {name: own_function("algorithms", a) or one_of("algorithms", a, CURVES) for name, a in algorithms.items()}
+def _check_version(version: object, combinations: list[dict[str, Any]]) -> None:
+    """Under a version a router is known by its name, so two may not share one."""
+    if version is None:
+        return
+    if not isinstance(version, str):
+        raise InputError(f"version: expected a string, such as '1', got {short_repr(version)}")
+    routers: dict[str, Any] = {}
+    for router in (varied["routing"] for varied in combinations if callable(varied.get("routing"))):
+        if routers.setdefault(name_of(router), router) is not router:
+            raise InputError(f"routing: two are called {name_of(router)!r}, so they cannot be cached under a version")
+
+
+def _check_policies(algorithms: dict[str, Algorithm], rules: Rules) -> None:
+    for algorithm in algorithms.values():
+        if rules != Rules() and algorithm in (*POLICIES, "policy-bound"):
+            raise InputError(f"rules: the authors' program only scores plans; run {algorithm!r} with rules='equations'")
+
+
+def _run_together(point: Point, names: list[str], algorithms: dict[str, Algorithm]) -> list[list[str]]:
+    """Split one trial's algorithms into jobs.
+
+    The built-in ones share their work. Each of the user's goes alone, since it may run elsewhere or take its worker
+    down. But a user's router is asked once for them all, so that they get the same paths.
+    """
+    alone = [] if callable(point.routing) else [name for name in names if callable(algorithms[name])]
+    together = [name for name in names if name not in alone]
+    return [job for job in [together, *([name] for name in alone)] if job]
+
+
+def _report_notes(points: dict[Point, dict[str, Any]]) -> None:
+    """Give each note of `generate` once, going by a point's first trial on fewest-hop paths."""
+    places: dict[str, str] = {}
+    for point, labels in points.items():
+        instance = None
+        if point.network is not None:
+            with suppress(InputError):  # if the trials meet it too, they report it, and the other points still run
+                instance = draw_instance(point.setup, point.seed, 0, point.network, "greedy")
+        for note in diagnostics.notes_on_setup(point.setup, instance):
+            places.setdefault(note, f"at {_as_keywords(labels)}: " if labels else "")
+    for note, place in places.items():
+        log.warning("%s%s", place, note)
+
+
+def _report_open_gaps(certified: list[tuple[float, float, float]]) -> None:
+    """Warn once if `certified` stopped short. Each of its trials has a value, a bound and the gap asked for."""
+    left = [bound / value - 1 for value, bound, gap in certified if stopped_short(value, bound, gap)]
+    if left:
+        message = "certified stopped at its cap in %d of %d trials: an optimum may be %.2g%% higher; raise effort"
+        log.warning(message, len(left), len(certified), 100 * max(left))
+
+
+def _label(value: Any) -> Any:
+    """A parameter's value as the table shows it."""
+    if isinstance(value, nx.Graph):
+        return value.name or str(value)
+    return name_of(value) if callable(value) else value
+
+
+def _as_keywords(settings: dict[str, Any]) -> str:
+    return ", ".join(f"{name}={short_repr(_label(value))}" for name, value in settings.items())

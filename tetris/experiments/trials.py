@@ -1,117 +1,125 @@
-"""One trial of a sweep: draw its instance, and measure some algorithms on it."""
+"""One trial of a sweep: check the parameters of its point, draw its instance, and measure algorithms on it."""
 
 import math
 import traceback
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
+import networkx as nx
+
+from .._support.plugins import user_function
+from ..algorithms.authors_baselines import BASELINES
 from ..algorithms.bound import ub
-from ..algorithms.certified import search
+from ..algorithms.certified import solve_quietly
 from ..algorithms.fnpr import stages
 from ..algorithms.options import Options
-from ..algorithms.published import BASELINES
-from ..simulation import POLICIES, policy_bound, simulate
-from ..solver import ALGORITHMS, solve
-from . import fingerprint
-from .cache import Result
-from .instances import draw
-from .parcels import Parcel
-from .rules import Rules
-from .setups import stream
+from ..errors import integer, one_of
+from ..routing import METHODS, Router
+from ..simulation import POLICIES, SWAPS, policy_bound, simulate
+from ..solver import Scheduler, solve
+from .instances import READING, draw_instance, read_user_network, with_requests
+from .rules import Rules, rules_named
+from .setups import PARAMETERS, Setup, random_stream, setup_named
 
-SOLVING = {name: value for name, value in vars(Options()).items() if name != "seed"}
+Algorithm = str | Scheduler  # a name in `CURVES`, or a user's function
+Result = tuple[float, ...]  # the expected fidelity sum and accepted requests; for `certified`, also its bound
+Failure = str  # why there is no result
+
+_SOLVING = ["omega", "start", "gap", "effort"]
+KEYWORDS = ["setup", "rules", *PARAMETERS, "routing", "network", *READING, *_SOLVING, "runs", "swaps"]
 
 # What a sweep can measure, and the options that bear on each.
 CURVES = {
-    **dict.fromkeys([*ALGORITHMS, "ub", "policy-bound"], ()),
-    "fnpr": ("omega",),
-    **dict.fromkeys(["nesting", "linear", "asap"], ("start",)),
-    **dict.fromkeys(["certified", "certified-bound"], ("gap", "effort")),
-    **dict.fromkeys(POLICIES, ("runs",)),
-    "swap-asap": ("runs", "swaps"),
+    "fnpr": ["omega"],
+    "flto": [],
+    "nesting": ["start"],
+    "linear": ["start"],
+    "asap": ["start"],
+    "certified": ["gap", "effort"],
+    "ub": [],
+    "policy-bound": [],
+    "certified-bound": ["gap", "effort"],
+    **dict.fromkeys(POLICIES, ["runs"]),
+    "swap-asap": ["runs", "swaps"],
 }
 
-# Points that differ only in rules or options share an instance. A user's routing may change, so it is run each time.
-_draw_once = lru_cache(maxsize=1)(draw)
 
-
-@dataclass(frozen=True)
-class Trial:
-    """Trial `number` at one point. `algorithms` maps the cache slots to fill to a name or a function.
-
-    With a `parcel`, the user's algorithm and router are in that, and None stands in their places.
-    """
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One point of a sweep's grid, with its parameters checked and its files read."""
 
     seed: int
-    number: int
-    parameters: dict[str, Any]
+    setup: Setup
+    network: nx.Graph | None
+    routing: str | Router
     rules: Rules
-    options: dict[str, Any]
-    algorithms: dict[int, Any]
-    library: str
-    parcel: Parcel | None = None
+    options: dict[str, Any]  # of `solve` and `simulate`
 
 
-def run(trial: Trial) -> dict[int, Result | str]:
-    """Each algorithm's result, or the traceback of what it raised."""
-    if trial.library != fingerprint.library():
-        stale = "this worker has another version of tetris or its dependencies; restart it, or this program"
-        return dict.fromkeys(trial.algorithms, stale)
-    if trial.parcel is None:
-        return _results(trial)
-    try:
-        with trial.parcel.opened() as (own, router):
-            algorithms = {slot: name or own for slot, name in trial.algorithms.items()}
-            parameters = trial.parameters | {"routing": trial.parameters["routing"] or router}
-            return _results(replace(trial, algorithms=algorithms, parameters=parameters))
-    except Exception:  # as when a worker lacks a package
-        return dict.fromkeys(trial.algorithms, traceback.format_exc(limit=-3).strip())
+def make_point(given: dict[str, Any], seed: int, networks: dict[str, nx.Graph]) -> Point:
+    """The point with these `KEYWORDS`. `networks` keeps what was read, so that a sweep reads each file once."""
+    options = vars(Options(**{name: given[name] for name in _SOLVING if name in given}))
+    options["runs"] = integer("runs", given.get("runs", 100), 1)
+    options["swaps"] = one_of("swaps", given.get("swaps", "single"), SWAPS)
+    setup = setup_named(given["setup"], **{name: given[name] for name in PARAMETERS if name in given})
+
+    network = given.get("network")
+    if network is not None:
+        how_read = repr([network, *map(given.get, READING), setup.link_prob is None])
+        if how_read not in networks:
+            networks[how_read] = read_user_network(network, given)
+        network = networks[how_read]
+
+    rules = rules_named(given["rules"])
+    setup = rules.for_drawing(with_requests(setup, network, given.get("encoding")))
+    routing = given.get("routing", "greedy")
+    routing = user_function("routing", routing) or one_of("routing", routing, METHODS)
+    return Point(seed, setup, network, routing, rules, options)
 
 
-def _results(trial: Trial) -> dict[int, Result | str]:
-    measure = _measurer(trial)
-    results: dict[int, Result | str] = {}
-    for slot, algorithm in trial.algorithms.items():
-        try:
-            results[slot] = measure(algorithm)
-        except (Exception, SystemExit):
-            results[slot] = traceback.format_exc(limit=-3).strip()
-    return results
+# Points that differ only in rules or options share an instance.
+_draw_or_reuse = lru_cache(maxsize=1)(draw_instance)
 
 
-def _measurer(trial: Trial) -> Callable[[Any], Result]:
-    """A function from an algorithm to its result. Work that several algorithms need is done once."""
-    seed = int(stream(trial.seed, trial.number, "algorithm").integers(2**32))
-    options = Options(seed=seed, **{name: trial.options[name] for name in SOLVING})
-    drawn = draw if callable(trial.parameters["routing"]) else _draw_once
-    instance = cache(lambda: trial.rules.apply(drawn(seed=trial.seed, trial=trial.number, **trial.parameters)))
+def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Result | Failure]:
+    """Each algorithm's result on one trial, or the traceback of what it raised."""
+    seed = int(random_stream(point.seed, trial, "algorithm").integers(2**32))
+    options = Options(seed, **{name: point.options[name] for name in _SOLVING})
+    draw = draw_instance if callable(point.routing) else _draw_or_reuse  # a user's router may answer differently
+
+    # Work that several algorithms need is done once, when the first asks for it.
+    instance = cache(lambda: point.rules.apply(draw(point.setup, point.seed, trial, point.network, point.routing)))
     fnpr = cache(lambda omega: stages(instance(), replace(options, omega=omega)))
-    certified = cache(lambda: search(instance(), options))
+    certified = cache(lambda: solve_quietly(instance(), options))
 
     def measure(algorithm: Any) -> Result:
         result: Any
-        if callable(algorithm):
-            result = solve(instance(), algorithm, **vars(options))
-        elif algorithm in POLICIES:
-            chosen = {option: trial.options[option] for option in CURVES[algorithm]}
-            outcome = simulate(instance(), algorithm, seed=seed, **chosen)
-            return outcome.fidelity_sum, outcome.delivered
-        elif algorithm == "policy-bound":
+        if algorithm in POLICIES:
+            its_options = {name: point.options[name] for name in CURVES[algorithm]}
+            result = simulate(instance(), algorithm, seed=seed, **its_options)
+            return result.fidelity_sum, result.delivered
+        if algorithm == "policy-bound":
             return policy_bound(instance()), math.nan
-        elif algorithm == "certified-bound":
+        if algorithm == "certified-bound":
             return certified().upper_bound or 0.0, math.nan
-        elif algorithm == "certified":
+        if algorithm == "certified":
             result = certified()
-        elif algorithm == "fnpr":
+            return result.expected_fidelity_sum, result.expected_accepted, result.upper_bound or 0.0
+        if algorithm == "fnpr":
             result = fnpr(options.omega).schedule()
         elif algorithm == "ub":
             result = ub(instance(), fnpr(Options.omega).packing.prices)
-        elif algorithm in BASELINES and trial.rules.own_baselines:
+        elif point.rules.own_baselines and algorithm in list(BASELINES):
             result = BASELINES[algorithm](instance(), options)
         else:
             result = solve(instance(), algorithm, **vars(options))
         return result.expected_fidelity_sum, result.expected_accepted
 
-    return measure
+    results: list[Result | Failure] = []
+    for algorithm in algorithms:
+        try:
+            results.append(measure(algorithm))
+        except (Exception, SystemExit):
+            results.append(traceback.format_exc(limit=-3).strip())
+    return results

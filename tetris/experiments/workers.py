@@ -1,141 +1,247 @@
-"""Where trials run: in this process, on this machine's cores through joblib, or on a Dask cluster."""
+"""Where a sweep's trials run: in this process, on this machine's cores through joblib, or on a Dask cluster.
 
-import logging
+The built-in algorithms go to workers. A user's function stays in this process unless they ask for workers, and is
+then sent only if its copy behaves like it on one trial.
+"""
+
+import operator
 import os
 import queue
 import threading
 import time
+import uuid
 import warnings
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 import joblib
 
-from ..errors import InputError, shown
-from .cache import Result
-from .trials import Trial, run
+from .._support.plugins import name_of, user_modules
+from ..errors import InputError, log, short_repr
+from .cache import library_hash
+from .trials import Algorithm, Failure, Point, Result, run_trial
 
-Done = tuple[int, dict[int, Result | str]]  # a trial's position and its results
-Finished = Generator[Done, None, None]
 PATIENCE_S = 3  # how long a cluster may be silent before we ask whether it has workers
-_DIED = "its worker died: it crashed, exited or ran out of memory"
+DIED = "its worker died: it crashed, exited or ran out of memory"
 
 
-def locally(trials: list[Trial], workers: int, code: str = "") -> Finished:
-    """Run trials on so many processes. Idle ones are used again while `code` and the working folder are the same."""
-    # Only the library's own code is trusted not to take this process down.
-    trusted = not any(trial.parcel for trial in trials)
-    if workers == 1 or (trusted and len(trials) <= 2):
-        yield from (_numbered(n, trial) for n, trial in enumerate(trials))
-        return
-    waiting = dict(enumerate(trials))
-    # The first trial runs alone, so that its kernels are compiled once and not by every worker.
-    if trusted:
-        yield _numbered(0, waiting.pop(0))
-    alone = [] if trusted else list(waiting)[:1]
-    while waiting:
-        for n in alone:
-            if (yield from _in_workers({n: waiting.pop(n)}, workers, code)):
-                yield n, dict.fromkeys(trials[n].algorithms, _DIED)
-        alone = yield from _in_workers(waiting, workers, code)
+class Job(NamedTuple):
+    """Some algorithms to measure on one trial."""
+
+    point: Point
+    trial: int
+    algorithms: list[Algorithm]
+
+    def user_functions(self) -> list[object]:
+        """The router and the schedulers that are not built in."""
+        return [each for each in [self.point.routing, *self.algorithms] if callable(each)]
 
 
-def _in_workers(waiting: dict[int, Trial], workers: int, code: str) -> Generator[Done, None, list[int]]:
-    """Run trials and take them out of `waiting`, until a worker dies. Returns those that may be to blame."""
-    start = {"initializer": _end_with, "initargs": (os.getpid(), code, os.getcwd())}
-    batch = min(2 + len(waiting) // (50 * workers), 10)  # neighbours in the list share their random draws
+Answer = list[Result | Failure] | Failure  # for each algorithm of a job, or one failure for them all
+Answers = Generator[tuple[int, Answer], None, Any]  # each with its job's number
+Tasks = dict[int, Callable[[], Answer]]  # jobs by number, as a worker gets them
+# A pool runs tasks, and removes those that finish. It returns the ones that may have killed a worker.
+Pool = Callable[[Tasks], Answers]
+
+
+def run_jobs(jobs: list[Job], workers: int | None, cluster: str | None) -> Answers:
+    """Run the jobs, and yield each answer as it comes. `workers` is None if the user did not choose."""
+    users = {n: job for n, job in enumerate(jobs) if job.user_functions()}
+    # One trial is taken through all the points, which then share its random draws.
+    built_in = sorted((n for n in range(len(jobs)) if n not in users), key=lambda n: jobs[n].trial)
+    asked_for_workers = bool(cluster) or (workers or 1) > 1
+    workers = workers or joblib.cpu_count()
+
+    with ExitStack() as stack:
+        if cluster and jobs:
+            pool: Pool = partial(_on_dask, stack.enter_context(_connect(cluster)))
+        else:
+            # Workers of an earlier sweep may hold the user's modules as they were then, so these get new ones.
+            pool = partial(_on_cores, workers, uuid.uuid4().hex if users and asked_for_workers else "")
+            # The first job runs here, so that kernels are compiled once. Two are not worth starting workers for.
+            count = len(built_in) if workers == 1 or len(built_in) <= 2 else 1
+            here, built_in = built_in[:count], built_in[count:]
+            yield from ((n, run_trial(*jobs[n])) for n in here)
+        yield from _run_tasks(pool, {n: _task(jobs[n]) for n in built_in})
+        if asked_for_workers:
+            yield from _run_user_jobs(pool, users)
+        else:
+            yield from ((n, run_trial(*job)) for n, job in users.items())
+
+
+def _run_user_jobs(pool: Pool, jobs: dict[int, Job]) -> Answers:
+    """Send the jobs whose functions pass a check on their first trial. Run the others here, in order."""
+    copies: dict[tuple[int, ...], bytes | None] = {}  # of the functions checked so far; None if they stay here
+    tasks: Tasks = {}
+    for n, job in jobs.items():
+        functions = tuple(map(id, [job.point.routing, *job.algorithms]))
+        if functions not in copies:
+            answer, copy = _check_copy(pool, job)
+            if answer != DIED:  # if it did, the next trial is the check
+                copies[functions] = copy
+            yield n, answer
+        elif copy := copies[functions]:
+            tasks[n] = _task(job, copy)
+        else:
+            yield n, run_trial(*job)
+    yield from _run_tasks(pool, tasks)
+
+
+def _check_copy(pool: Pool, job: Job) -> tuple[Answer, bytes | None]:
+    """Run a job on a worker, and then here. Its answer, and the copy of its functions if that can be trusted."""
+    copy = _pickled(job)
+    if isinstance(copy, Failure):
+        here, fault = run_trial(*job), f"cannot be pickled ({copy})"
+    else:
+        there = dict(_run_tasks(pool, {0: _task(job, copy)}))[0]
+        if there == DIED:
+            return DIED, None
+        here = run_trial(*job)
+        if _pickled(job) != copy:
+            fault = "keeps state between trials"
+        elif _summary(there) != _summary(here):
+            fault = f"gives {_summary(here)} here, but {_summary(there)} on a worker"
+        else:
+            return here, copy
+    log.warning("%s %s, so it runs in this process", " with ".join(map(name_of, job.user_functions())), fault)
+    return here, None
+
+
+def _summary(answer: Answer) -> str:
+    """An answer as text, with only the last line of a traceback."""
+    if isinstance(answer, Failure):
+        return answer.splitlines()[-1]
+    return ", ".join(_summary(each) if isinstance(each, Failure) else str(each) for each in answer)
+
+
+def _pickled(job: Job) -> bytes | Failure:
+    """A job's router and algorithms, with what they use of the user's modules as it is in memory."""
+    functions = job.point.routing, job.algorithms
+    with ExitStack() as undo:
+        for module in user_modules():
+            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                cloudpickle.register_pickle_by_value(module)
+                undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            cloudpickle.dumps(functions)  # pickle leaves notes on the classes that it meets, so only a second is stable
+            return cloudpickle.dumps(functions)
+        except Exception as error:  # pickling runs the objects' own code, which may raise anything
+            return repr(error)
+
+
+def _task(job: Job, copy: bytes | None = None) -> Callable[[], Answer]:
+    """A job as a worker gets it. The user's functions travel only as their `copy`."""
+    copy = copy or cloudpickle.dumps((job.point.routing, job.algorithms))
+    return partial(_work, library_hash(), replace(job.point, routing=""), job.trial, copy)
+
+
+def _work(callers_library: str, point: Point, trial: int, copy: bytes) -> Answer:
+    """What a worker does with a task."""
+    if callers_library != library_hash():
+        return "this worker has another version of tetris or its dependencies; restart it, or this program"
+    try:
+        routing, algorithms = cloudpickle.loads(copy)
+    except Exception as error:  # as when the worker lacks a package
+        return repr(error)
+    return run_trial(replace(point, routing=routing), trial, algorithms)
+
+
+def _run_tasks(pool: Pool, tasks: Tasks) -> Answers:
+    """Run tasks on a pool. Each one that may have killed a worker gets a turn alone, and fails only if it does so."""
+    while tasks:
+        suspects = yield from pool(tasks)
+        for n in suspects:
+            if (yield from pool({n: tasks.pop(n)})):
+                yield n, DIED
+
+
+def _on_cores(workers: int, generation: str, tasks: Tasks) -> Answers:
+    """The `Pool` of this machine. joblib keeps its idle workers for as long as `generation` stays the same."""
+    batch = min(2 + len(tasks) // (50 * workers), 10)  # neighbours in the list share their random draws
+    start = {"initializer": _end_with_parent, "initargs": (os.getpid(), generation)}
     parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=batch, **start)
     with TemporaryDirectory(ignore_cleanup_errors=True) as marks:
         with warnings.catch_warnings(), suppress(BrokenExecutor):
             warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's account of what an interruption cancelled
-            for n, results in parallel([joblib.delayed(_marked)(*task, marks) for task in waiting.items()]):
-                del waiting[n]
-                yield n, results
-        return sorted(map(int, os.listdir(marks))) or list(waiting)[:1]
+            for n, answer in parallel([joblib.delayed(_run_marked)(n, task, marks) for n, task in tasks.items()]):
+                del tasks[n]
+                yield n, answer
+        return sorted(map(int, os.listdir(marks))) or list(tasks)[:1]
 
 
-def on_cluster(trials: list[Trial], address: str, modules: object = ()) -> Finished:
-    """Run trials on a Dask scheduler's workers. `modules` is not needed: a user's function carries its own."""
+def _run_marked(n: int, task: Callable[[], Answer], marks: str) -> tuple[int, Answer]:
+    """A file stands while the task runs, since joblib cannot tell what a dead worker was doing."""
+    mark = Path(marks, str(n))
+    mark.touch()
+    answer = task()
+    mark.unlink()
+    return n, answer
+
+
+def _end_with_parent(parent: int, generation: str) -> None:
+    """Make this worker leave when the process that started it has gone."""
+    if os.name != "posix":  # a launcher may stand between the two
+        parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _connect(address: str) -> Any:
+    """A client of the Dask scheduler at this address."""
     try:
         import distributed
     except ImportError:
         raise InputError("cluster: Dask is not installed; install tetris with its `cluster` extra") from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"cluster: no Dask scheduler answers at {shown(address)}: {error}") from None
-    with client:
-        suspects = yield from _on_dask(dict(enumerate(trials)), client, address)
-        for n in sorted(suspects):  # Dask blames all that a dying worker had queued, so each gets a turn alone
-            if len(suspects) == 1 or (yield from _on_dask({n: trials[n]}, client, address)):
-                yield n, dict.fromkeys(trials[n].algorithms, _DIED)
+        raise InputError(f"cluster: no Dask scheduler answers at {short_repr(address)}: {error}") from None
 
 
-def _on_dask(trials: dict[int, Trial], client: Any, address: str) -> Generator[Done, None, list[int]]:
-    """Run trials. Returns those that Dask gave up on, because workers died while they held them."""
+def _on_dask(client: Any, tasks: Tasks) -> Answers:
+    """The `Pool` of a cluster. When a worker dies, Dask blames every task that was queued on it."""
     from distributed import KilledWorker
 
-    futures = client.map(_unpacked, [cloudpickle.dumps(trial) for trial in trials.values()], pure=False)
-    places = {future.key: n for n, future in zip(trials, futures)}
+    numbers = {client.submit(operator.call, task, pure=False): n for n, task in tasks.items()}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    for future in futures:
+    for future in numbers:
         future.add_done_callback(done.put)
     suspects = []
-    for _ in futures:
-        future = _next_of(done, client, address)
-        n = places[future.key]
+    for _ in numbers:
+        future = _next_done(done, client)
+        n = numbers[future]
         try:
-            results = future.result()
+            answer = future.result()
         except KilledWorker:
             suspects.append(n)
             continue
         except Exception as error:  # as when the scheduler has gone
-            results = dict.fromkeys(trials[n].algorithms, f"{type(error).__name__}: {error}")
-        yield n, results
+            answer = repr(error)
+        del tasks[n]
+        yield n, answer
     return suspects
 
 
-def _next_of(done: queue.SimpleQueue[Any], client: Any, address: str) -> Any:
-    """Wait for a trial. No workers is no error, since some clusters start them only when there is work."""
+def _next_done(done: queue.SimpleQueue[Any], client: Any) -> Any:
+    """Wait for a task. No workers is no error, since some clusters start them only when there is work."""
     told = False
     while True:
         with suppress(queue.Empty):
             return done.get(timeout=PATIENCE_S)
-        with suppress(OSError):  # if the scheduler has gone, Dask cancels the trials
+        with suppress(OSError):  # if the scheduler has gone, Dask cancels the tasks
             if not told and not client.nthreads():
-                message = "the Dask scheduler at %s has no workers; waiting for one, as from `dask worker %s`"
-                logging.getLogger("tetris").warning(message, address, address)
+                address = client.scheduler.address
+                log.warning("the Dask scheduler has no workers; waiting for one, as from `dask worker %s`", address)
                 told = True
-
-
-def _numbered(n: int, trial: Trial) -> Done:
-    return n, run(trial)
-
-
-def _marked(n: int, trial: Trial, marks: str) -> Done:
-    """A file stands while the trial runs, since joblib cannot tell what a dead worker was doing."""
-    (mark := Path(marks, str(n))).touch()
-    done = _numbered(n, trial)
-    mark.unlink()
-    return done
-
-
-def _unpacked(parcel: bytes) -> dict[int, Result | str]:
-    return run(cloudpickle.loads(parcel))
-
-
-def _end_with(parent: int, *occasion: str) -> None:
-    """Make this worker leave when its parent has gone. joblib starts new workers for another `occasion`."""
-
-    def watch() -> None:
-        while os.getppid() == first:
-            time.sleep(0.2)
-        os._exit(1)
-
-    first = parent if os.name == "posix" else os.getppid()
-    threading.Thread(target=watch, daemon=True).start()

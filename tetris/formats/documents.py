@@ -7,11 +7,11 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from .._support.limits import limit, limit_size
-from ..errors import InputError, integer, number, one_of, shown, within
+from ..errors import InputError, error_prefix, integer, number, one_of, short_repr
 from ..instance import Instance, Link, Node, Request, as_tuple, node_id
 from ..physics import Decoherence
 from ..schedule import Plan, Schedule
-from .files import File, label, parse_json, read_text, unquoted, write_whole
+from .files import File, file_prefix, parse_json, parse_number, read_text, write_atomically
 
 VERSION = 1
 Item = TypeVar("Item")
@@ -22,19 +22,19 @@ _PLAN_KEYS = "request path entangle swap deliver fidelity prob"
 
 def load_instance(file: File, encoding: str | None = None) -> Instance:
     """Read an instance from a JSON file; ``-`` is stdin. `encoding` names the code page of a non-UTF file."""
-    with within(label(file)):
+    with error_prefix(file_prefix(file)):
         return instance_from_dict(parse_json(read_text(file, encoding)))
 
 
 def load_schedule(file: File, encoding: str | None = None) -> Schedule:
     """Read a schedule from a JSON file; ``-`` is stdin. Whether it is feasible is for `check` to say."""
-    with within(label(file)):
+    with error_prefix(file_prefix(file)):
         return schedule_from_dict(parse_json(read_text(file, encoding)))
 
 
 def save(value: Instance | Schedule, file: File) -> None:
     """Write an instance or a schedule as JSON, whole or not at all."""
-    write_whole(file, to_json(to_dict(value)).encode())
+    write_atomically(file, to_json(to_dict(value)).encode())
 
 
 def to_json(document: dict[str, Any]) -> str:
@@ -57,7 +57,7 @@ def to_dict(value: Instance | Schedule) -> dict[str, Any]:
         head = {key: getattr(value, key) for key in keys}
         return {"format": "tetris-schedule", "version": VERSION, **head, "accepted": plans}
     if not isinstance(value, Instance):
-        raise InputError(f"expected an Instance or a Schedule, got {shown(value)}")
+        raise InputError(f"expected an Instance or a Schedule, got {short_repr(value)}")
     document: dict[str, Any] = {"format": "tetris-instance", "version": VERSION}
     for key in ["slots", "slot_ms", "fidelity_threshold", "entangle_ms", "loss_per_km"]:
         document[key] = getattr(value, key)
@@ -105,7 +105,7 @@ def schedule_from_dict(document: Any) -> Schedule:
         elif key not in _TEXT:
             top[key] = number(key, value, -math.inf)
         elif not isinstance(value, str):
-            raise InputError(f"{key}: expected a string, got {shown(value)}")
+            raise InputError(f"{key}: expected a string, got {short_repr(value)}")
     return Schedule(**top)
 
 
@@ -121,10 +121,10 @@ def _plan(**given: Any) -> Plan:
 def _header(document: Any, name: str, required: str, optional: str) -> dict[str, Any]:
     """A file's top-level fields. Format and version come first: they explain any other difference."""
     if not isinstance(document, dict):
-        raise InputError(f"expected a JSON object, got {shown(document)}")
+        raise InputError(f"expected a JSON object, got {short_repr(document)}")
     if document.get("format", name) != name:
-        raise InputError(f"format: expected {name!r}, got {shown(document['format'])}")
-    if (version := integer("version", unquoted(document.get("version", VERSION)), 1)) > VERSION:
+        raise InputError(f"format: expected {name!r}, got {short_repr(document['format'])}")
+    if (version := integer("version", parse_number(document.get("version", VERSION)), 1)) > VERSION:
         raise InputError(f"version: {version} is newer than this release reads ({VERSION}); upgrade tetris")
     top = _fields(document, f"format version {required}", optional)
     del top["format"], top["version"]
@@ -139,7 +139,7 @@ def _fields(given: dict[str, Any], required: str, optional: str) -> dict[str, An
         if key not in keys:
             one_of("key", key, keys)
         if key not in _TEXT:
-            value = [unquoted(item) for item in value] if isinstance(value, list) else unquoted(value)
+            value = [parse_number(item) for item in value] if isinstance(value, list) else parse_number(value)
         found[key] = value
     for key in required.split():
         if key not in found:
@@ -149,8 +149,8 @@ def _fields(given: dict[str, Any], required: str, optional: str) -> dict[str, An
 
 def _item(place: str, given: Any, kind: Callable[..., Item], required: str, optional: str = "") -> Item:
     if not isinstance(given, dict):
-        raise InputError(f"{place}: expected a JSON object, got {shown(given)}")
-    with within(f"{place}."):
+        raise InputError(f"{place}: expected a JSON object, got {short_repr(given)}")
+    with error_prefix(f"{place}."):
         return kind(**_fields(given, required, optional))
 
 

@@ -2,7 +2,6 @@
 
 import codecs
 import json
-import logging
 import os
 import re
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .._support.limits import LIMITS, limit
-from ..errors import InputError, shown
+from ..errors import InputError, log, short_repr
 
 File = str | os.PathLike[str]
 
@@ -28,7 +27,7 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
-def label(file: File) -> str:
+def file_prefix(file: File) -> str:
     """How a message about `file` starts."""
     return "stdin: " if str(file) == "-" else f"{os.fspath(file)}: "
 
@@ -52,22 +51,29 @@ def read_text(file: File, encoding: str | None = None) -> str:
         raise InputError(f"bytes in a file: more than the limit of {most:,}")
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is an archive or a spreadsheet's own format; unpack it, or save it as CSV")
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if marked is None and data[:200].count(0) > len(data[:200]) // 8:
-        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    if marked is None and (declared := _DECLARED.match(data)):
-        name = declared[1].decode()
-        marked = None if name.lower().startswith("utf") else name
-    if marked is encoding is None and (words := _western_words(data)):
+    marked = _marked_encoding(data)
+    if marked is None and encoding is None and (words := _western_words(data)):
         encoding = "cp1252"
         message = "%snot UTF-8, so read as Windows-1252, as in %s; if that is wrong, name its code page with --encoding"
-        logging.getLogger("tetris").warning(message, label(file), ", ".join(map(shown, words)))
+        log.warning(message, file_prefix(file), ", ".join(map(short_repr, words)))
     text = _decode(data, marked, encoding).lstrip("\ufeff").rstrip("\x1a")
     if (at := text.find("\0")) >= 0:
         raise InputError(f"line {len(text[: at + 1].splitlines())}: a NUL character; this is not a text file")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a file shows by a byte-order mark, by UTF-16's zero bytes, or by an XML declaration."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:200]
+    if head.count(0) > len(head) // 8:
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    declared = _DECLARED.match(data)
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
 def _western_words(data: bytes) -> list[str] | None:
@@ -78,9 +84,11 @@ def _western_words(data: bytes) -> list[str] | None:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         return None
-    letters = list(dict.fromkeys(re.findall(r"[^\0-\x7f]", text)))[:8]
-    nearby = [(letter, text[max(0, text.index(letter) - 20) :][:40]) for letter in letters]
-    words = [next(word for word in re.split(r'[,;|"<>\t\r\n]', near) if letter in word) for letter, near in nearby]
+    words = []
+    for letter in list(dict.fromkeys(re.findall(r"[^\0-\x7f]", text)))[:8]:
+        start = max(0, text.index(letter) - 20)
+        cells = re.split(r'[,;|"<>\t\r\n]', text[start : start + 40])
+        words.append(next(cell for cell in cells if letter in cell))
     return list(dict.fromkeys(words))
 
 
@@ -93,7 +101,7 @@ def _decode(data: bytes, marked: str | None, given: str | None) -> str:
                 raise
             return data.decode(given)
     except LookupError:
-        raise InputError(f"encoding: {shown(marked or given)} is not known") from None
+        raise InputError(f"encoding: {short_repr(marked or given)} is not known") from None
     except UnicodeError as error:
         at = getattr(error, "start", 0)
         line, near = data.count(b"\n", 0, at) + 1, data[max(0, at - 10) : at + 10]
@@ -113,11 +121,12 @@ def limit_nesting(bare: str) -> None:
 def parse_json(text: str) -> Any:
     """JSON, within the limits. A key given twice is refused, since one of its values would be lost."""
     limit("values in a file", max(text.count(","), text.count('"') // 4))
-    limit_nesting("".join(text.replace("\\\\", "").replace('\\"', "").split('"')[::2]))
+    without_escapes = text.replace("\\\\", "").replace('\\"', "")
+    limit_nesting("".join(without_escapes.split('"')[::2]))  # every other piece is a string
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
-            raise InputError(f"key {shown(Counter(k for k, _ in pairs).most_common(1)[0][0])} is given twice")
+            raise InputError(f"key {short_repr(Counter(k for k, _ in pairs).most_common(1)[0][0])} is given twice")
         return found
 
     try:
@@ -125,20 +134,20 @@ def parse_json(text: str) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        near = shown(text[error.pos : error.pos + 20])
+        near = short_repr(text[error.pos : error.pos + 20])
         raise InputError(f"not JSON: {error.msg}, line {error.lineno} column {error.colno}, at {near}") from None
     except ValueError:
         raise InputError("a number has more than the limit of 4,300 digits") from None
 
 
-def unquoted(value: Any) -> Any:
+def parse_number(value: Any) -> Any:
     """A number that was written as text, as a number. Anything else stays as it is."""
     if isinstance(value, str) and len(value) < 400 and _NUMBER.fullmatch(text := value.strip()):
         return int(text) if text.lstrip("+-").isdigit() else float(text)
     return value
 
 
-def write_whole(file: File, data: bytes) -> None:
+def write_atomically(file: File, data: bytes) -> None:
     """Write a file whole or not at all: beside its place first, and then moved there."""
     target = Path(os.path.realpath(file))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
@@ -157,4 +166,4 @@ def write_whole(file: File, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{label(file)}cannot be written: {error.strerror}") from None
+        raise InputError(f"{file_prefix(file)}cannot be written: {error.strerror}") from None

@@ -8,8 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..errors import InputError, number, one_of, shown
-from .files import unquoted
+from ..errors import InputError, number, one_of, short_repr
+from ..instance import link_name
+from .files import parse_number
 from .tables import UNITS, plain_key, with_unit
 
 EARTH_KM = 6371.0088  # the mean radius
@@ -32,7 +33,7 @@ class Lengths:
         self.column, self.unit = column, None if unit is None else one_of("length_unit", unit, UNITS)
         self.read: dict[tuple[Any, str | None], list[float]] = {}  # by attribute and stated unit
 
-    def among(self, names: Iterable[Any]) -> list[Any]:
+    def length_names(self, names: Iterable[Any]) -> list[Any]:
         """The names that mean a length: the usual ones in their order, or else the first with a unit."""
         keys = {name: plain_key(name) for name in names}
         if self.column is not None:
@@ -40,12 +41,12 @@ class Lengths:
         usual = [name for spelling in USUAL for name, key in keys.items() if key == spelling]
         return usual or [name for name, key in keys.items() if _is_length_with_unit(key)][:1]
 
-    def of(self, link: dict[Any, Any]) -> float | None:
+    def length_of(self, link: dict[Any, Any]) -> float | None:
         """The length that a link states, given its attributes that are not blank."""
-        for name in self.among(link):
+        for name in self.length_names(link):
             value, unit = with_unit(link[name]) if isinstance(link[name], str) else (link[name], None)
             unit = unit or self.unit or unit_in(name)
-            km = number(str(name), unquoted(value))
+            km = number(str(name), parse_number(value))
             if UNITS[unit or "km"] != 1:
                 km = round(km * UNITS[unit or "km"], 9)
             self.read.setdefault((name, unit), []).append(km)
@@ -58,10 +59,10 @@ class Lengths:
         for (name, unit), values in self.read.items():
             typical = statistics.median(values)
             if unit and UNITS[unit] != 1:
-                notes.append(f"lengths converted from {shown(name)}, in {unit}: {len(values)}")
+                notes.append(f"lengths converted from {short_repr(name)}, in {unit}: {len(values)}")
             elif max(values) > math.pi * EARTH_KM or (unit is None and _look_like_metres(graph, typical)):
                 notes.append(
-                    f"{shown(name)} is read as km, but a typical {typical:g} looks like metres: if so, give "
+                    f"{short_repr(name)} is read as km, but a typical {typical:g} looks like metres: if so, give "
                     "--length-unit m (length_unit in Python)"
                 )
         if self.unit and not self.read:
@@ -100,23 +101,27 @@ def complete_lengths(graph: nx.Graph, default: float | None, needed: bool, unrea
         elif "length_km" not in link and needed:
             unknown.append((u, v))
     if unknown:
-        hint = f"not read: {listed(unread)}. If one is the length, give it as --length-column (length_column); else "
+        hint = ""
+        if unread:
+            hint = (
+                f"not read: {listed(unread)}. If one is the length, give it as --length-column (length_column); else "
+            )
         raise InputError(
-            f"link {_first(unknown)} has no length_km, and an end without lat and lon or x_km and y_km; "
-            f"{hint * bool(unread)}set a length for such links with --default-length-km (default_length_km in Python)"
+            f"link {_first_of(unknown)} has no length_km, and an end without lat and lon or x_km and y_km; "
+            f"{hint}set a length for such links with --default-length-km (default_length_km in Python)"
         )
     notes = [f"{note}: {count}" for note, count in sources.items()]
-    return [*notes, f"links of 0 km, which by Eq. 3 never fail: {_first(perfect)}"] if perfect else notes
+    return [*notes, f"links of 0 km, which by Eq. 3 never fail: {_first_of(perfect)}"] if perfect else notes
 
 
 def listed(names: Iterable[str]) -> str:
     """Attributes' names, as a message lists them."""
-    return ", ".join(map(shown, sorted(names)[:20]))
+    return ", ".join(map(short_repr, sorted(names)[:20]))
 
 
-def _first(links: list[tuple[Any, Any]]) -> str:
-    (u, v), more = links[0], len(links) - 1
-    return f"{shown(u)} - {shown(v)}" + f" (and {more} more)" * bool(more)
+def _first_of(links: list[tuple[Any, Any]]) -> str:
+    more = f" (and {len(links) - 1} more)" if len(links) > 1 else ""
+    return link_name(*links[0]) + more
 
 
 def _distances(graph: nx.Graph) -> dict[tuple[Any, Any], tuple[float, str] | None]:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..errors import InputError, number, shown, within
+from ..errors import InputError, error_prefix, number, short_repr
 from ..instance import as_tuple
-from .files import unquoted
-from .markup import Edges, Nodes
+from .files import parse_number
+from .xml_graphs import Edges, Nodes
 
 _HELPERS = ("BSMNode", "Controller")  # nodes that hold no qubits
 
@@ -23,7 +23,7 @@ def read_topology(document: dict[str, Any]) -> tuple[Nodes, Edges]:
             edges.append((channel["source"], channel["destination"], _fibre([channel])))
     for name, halves in meeting.items():
         if len(halves) != 2:
-            raise InputError(f"qchannels: {len(halves)} meet at {shown(name)}, and a link needs two")
+            raise InputError(f"qchannels: {len(halves)} meet at {short_repr(name)}, and a link needs two")
         edges.append((halves[0]["source"], halves[1]["source"], _fibre(halves)))
     return nodes, edges
 
@@ -33,7 +33,7 @@ def _entries(document: dict[str, Any], part: str, *names: str) -> tuple[dict[str
     for i, item in enumerate(items):
         for name in names:
             if not isinstance(item, dict) or not isinstance(item.get(name), str | int):
-                raise InputError(f"{part}[{i}].{name}: missing from {shown(item)}")
+                raise InputError(f"{part}[{i}].{name}: missing from {short_repr(item)}")
     return items
 
 
@@ -46,9 +46,9 @@ def _fibre(parts: list[dict[str, Any]]) -> dict[str, Any]:
     """One link from the fibres that it is made of."""
     metres, decibels = 0.0, 0.0
     for part in parts:
-        with within(f"{shown(part)}: "):
-            length = number("distance", unquoted(part.get("distance")))
+        with error_prefix(f"{short_repr(part)}: "):
+            length = number("distance", parse_number(part.get("distance")))
             metres += length
-            decibels += length * number("attenuation", unquoted(part.get("attenuation", 0)))
+            decibels += length * number("attenuation", parse_number(part.get("attenuation", 0)))
     stated = metres and all("attenuation" in part for part in parts)
     return {"distance (m)": metres, "loss_db_per_km": 1000 * decibels / metres if stated else None}

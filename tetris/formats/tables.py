@@ -11,8 +11,8 @@ from itertools import islice
 from typing import Any
 
 from .._support.limits import limit
-from ..errors import InputError, shown
-from .files import unquoted
+from ..errors import InputError, short_repr
+from .files import parse_number
 
 SEPARATORS = ",;\t|"  # or else spaces
 COMMENTS = ("#", "%")
@@ -87,39 +87,50 @@ class Table:
     rows: Iterator[tuple[int, list[str]]]
 
     def read(self, kind: str, numeric: dict[str, list[str]], nodes: Collection[str] = ()) -> tuple[Records, list[str]]:
-        """The records, and the columns left unread. See `read_table`."""
+        """The records, and the columns left unread.
+
+        `kind` names the limit on the number of rows. `numeric` lists the spellings of each column of numbers.
+        `nodes` are the nodes' names, if they are known already.
+        """
         ends = _ends_in(self.header)
         spellings = {spelling: name for name, known in (numeric | ends).items() for spelling in known}
         names = [spellings.get(plain_key(cell)) for cell in self.header]
         for name in filter(None, names):
             if names.count(name) > 1:
                 twins = [cell for cell, other in zip(self.header, names) if other == name]
-                raise InputError(f"the columns {shown(twins)} all mean {name}; keep one")
+                raise InputError(f"the columns {short_repr(twins)} all mean {name}; keep one")
         records: Records = []
-        unread = like_nodes = [n for n, cell in enumerate(self.header) if cell and not names[n]]
+        unread = [n for n, cell in enumerate(self.header) if cell and not names[n]]
+        like_nodes = unread  # those of them that have held only nodes' names so far
         for line, cells in self._filled_rows():
             record = {name: cell for name, cell in zip(names, cells) if name and not _is_blank(name, cell)}
             for end in ENDS:
                 if end not in record:
-                    raise InputError(f"line {line}: {shown(cells)} has no {end}")
+                    raise InputError(f"line {line}: {short_repr(cells)} has no {end}")
             records.append((line, record))
             limit(kind, len(records))
             like_nodes = [n for n in like_nodes if n < len(cells) and cells[n] in nodes]
-        if records and like_nodes[1:] and (ends["source"] == ["start"] or ends["target"] == ["end"]):
-            others = shown([self.header[n] for n in like_nodes])
+        if records and len(like_nodes) > 1 and (ends["source"] == ["start"] or ends["target"] == ["end"]):
+            others = short_repr([self.header[n] for n in like_nodes])
             raise InputError(f"start and end may be times, since {others} hold nodes too; name the source and target")
         _read_numbers(records, self.separator)
         return records, [self.header[n] for n in unread]
 
     def _filled_rows(self) -> Iterator[tuple[int, list[str]]]:
-        width, spaced = max(n for n, cell in enumerate(self.header) if cell) + 1, self.separator == " "
+        """The rows, without comments and repeats of the header."""
+        width = max(n for n, cell in enumerate(self.header) if cell) + 1
+        spaced = self.separator == " "
         for line, cells in self.rows:
             if cells == self.header or (cells[0].startswith(COMMENTS) and (spaced or not any(cells[1:]))):
                 continue
             if spaced and len(cells) != width:  # nothing would show which cell is missing
-                raise InputError(f"line {line}: {shown(cells)} is not {width} cells; quote a name that has a space")
+                raise InputError(
+                    f"line {line}: {short_repr(cells)} is not {width} cells; quote a name that has a space"
+                )
             if any(cells[width:]):
-                raise InputError(f"line {line}: {shown(cells)} has more cells than the header; is a comma unquoted?")
+                raise InputError(
+                    f"line {line}: {short_repr(cells)} has more cells than the header; is a comma unquoted?"
+                )
             yield line, cells
 
 
@@ -134,9 +145,10 @@ def find_table(text: str, nodes: Collection[str] = ()) -> Table | None:
         headers = [(line, cells) for line, cells in top if _ends_in(cells) and not _is_data(cells, top, nodes)]
         if separator == " ":  # a title such as "Links from A to B" has a header's words, but not the rows' width
             widths = {len(cells) for _, cells in top if not _ends_in(cells) and not cells[0].startswith(COMMENTS)}
-            headers = [(line, cells[cells[0] in COMMENTS :]) for line, cells in headers]
+            headers = [(line, cells[1:] if cells[0] in COMMENTS else cells) for line, cells in headers]
             headers = [h for h in headers if len(h[1]) in widths] or [h for h in headers if h in top]
-        for start, header in headers:
+        if headers:
+            start, header = headers[0]
             return Table(separator, header, (row for row in rows_of(text, separator) if row[0] > start))
     return None
 
@@ -149,20 +161,8 @@ def _is_blank(column: str, cell: str) -> bool:
 def _is_data(cells: list[str], top: list[tuple[int, list[str]]], nodes: Collection[str]) -> bool:
     """Whether a row such as "node1,node2" is a link or a request between nodes of those names, and no header."""
     others = {name for _, row in top if row != cells for name in row[:2]}
-    only_numbers = not any(isinstance(unquoted(cell), str) for cell in cells[2:] if cell)
+    only_numbers = not any(isinstance(parse_number(cell), str) for cell in cells[2:] if cell)
     return only_numbers and any(name in nodes or name in others for name in cells[:2])
-
-
-def read_table(
-    text: str, kind: str, numeric: dict[str, list[str]], nodes: Collection[str] = ()
-) -> tuple[Records, list[str]] | None:
-    """The records below a header with a source and a target, and the columns left unread; None without one.
-
-    `numeric` lists the spellings of each column of numbers. `kind` names the limit on the number of rows.
-    `nodes` are the nodes' names, if they are known already.
-    """
-    table = find_table(text, nodes)
-    return table.read(kind, numeric, nodes) if table else None
 
 
 def _ends_in(cells: list[str]) -> dict[str, list[str]]:
@@ -183,6 +183,7 @@ def _read_numbers(records: Records, separator: str) -> None:
         for name in record
         if name not in ENDS
     ]
+    # A number's decimal mark is its last one. With no evidence it is a point, unless semicolons hint at commas.
     marks = {
         max(".,", key=text.rfind)
         for *_, name, text, _ in cells
@@ -192,11 +193,11 @@ def _read_numbers(records: Records, separator: str) -> None:
         if name in ("length_km", "count") and _GROUPED.fullmatch(text):
             if marks != {text[-4]}:
                 hint = "write it without a thousands mark, or with another number of decimals"
-                raise InputError(f"line {line}: {name}: {shown(record[name])} can be read two ways; {hint}")
+                raise InputError(f"line {line}: {name}: {short_repr(record[name])} can be read two ways; {hint}")
         elif re.fullmatch(r"\d{1,3}(,\d{3})+\.\d*|\d{1,3}(\.\d{3})+,\d*", text):
-            text = text.replace(min(".,", key=text.find), "")
+            text = text.replace(min(".,", key=text.find), "")  # of two kinds of mark, the first groups thousands
         percent = text.endswith("%") and name in ("fidelity", "prob")
-        value = unquoted((text[:-1] + "e-2" if percent else text).replace(",", "."))
+        value = parse_number((text[:-1] + "e-2" if percent else text).replace(",", "."))
         if isinstance(value, str) or (unit and name != "length_km"):
-            raise InputError(f"line {line}: {name}: expected a number, got {shown(record[name])}")
+            raise InputError(f"line {line}: {name}: expected a number, got {short_repr(record[name])}")
         record[name] = f"{value} {unit}" if unit else value

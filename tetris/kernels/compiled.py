@@ -9,11 +9,12 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import caching, event
+from numba.core import event
 
 from .._support.source import ROOT, SOURCES
 
@@ -50,27 +51,34 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=_FOLDER is not None, **options)(function)
     finally:
         config.CACHE_DIR = before
-    if files := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
-        files.__class__ = _CheckedFiles
+    with suppress(AttributeError):  # without it, numba's cache works as it always does
+        _heal_damaged_files(compiled)
     return compiled
 
 
-class _CheckedFiles(caching.IndexDataCacheFile):
-    """numba trusts its cache. Here a damaged file counts as absent, so its kernel is compiled and saved again."""
+def _heal_damaged_files(compiled: Any) -> None:
+    """numba trusts its cache. Make a damaged file count as absent, so that its kernel is compiled and saved again.
 
-    def _dump(self, content: Any) -> bytes:
-        data = super()._dump(content)
+    numba offers no hook for this. If any of these private names has gone, this raises before it changes anything.
+    """
+    files = compiled._cache._cache_file
+    dump, data_path, load_index, _ = files._dump, files._data_path, files._load_index, files._load_data
+
+    def dump_with_checksum(content: Any) -> bytes:
+        data = dump(content)
         return data + hashlib.sha256(data).digest()  # damaged machine code would load, and then crash
 
-    def _load_data(self, name: str) -> Any:
-        data = Path(self._data_path(name)).read_bytes()
+    def load_checked_data(name: str) -> Any:
+        data = Path(data_path(name)).read_bytes()
         return pickle.loads(data) if hashlib.sha256(data[:-32]).digest() == data[-32:] else None
 
-    def _load_index(self) -> Any:
+    def load_index_or_nothing() -> Any:
         try:
-            return super()._load_index()
+            return load_index()
         except Exception:  # unpickling may raise anything
             return {}
+
+    files._dump, files._load_data, files._load_index = dump_with_checksum, load_checked_data, load_index_or_nothing
 
 
 def before_compiling(notify: Callable[[], None]) -> None:

@@ -20,9 +20,9 @@ import numpy as np
 
 from ..errors import InputError
 from .compiled import kernel
-from .paths import Paths, along, workspace
-from .recurrence import COST, TIE, Goal, optimise, trace
-from .rows import ENTRY, held
+from .paths import Paths, nodes_and_losses, workspace
+from .recurrence import COST, TIE, Goal, backtrack, optimise
+from .rows import ENTRY, holding_interval
 
 
 @dataclass(frozen=True)
@@ -55,15 +55,17 @@ def pack(paths: Paths, weight: np.ndarray, memory: np.ndarray, omega: float, req
     if log_end > 460:
         least = math.ceil(math.log(2 * max(constraints, 1)) / 0.46) / 1000
         raise InputError(f"omega: {omega} makes the prices overflow; use {least} or more for this instance")
-    prices = (memory > 0) / np.maximum(memory, 1)
+    prices = np.where(memory > 0, 1 / np.maximum(memory, 1), 0)
     scaled = weight / weight.max(initial=1e-300)
     most = len(paths.members) * (math.ceil(log_end / math.log1p(omega)) + 1)  # no α passes 1/δ twice
     limits = _Limits(omega, math.exp(log_end) - constraints, most + 1)
     path, rows, uses, load = _pack(COST, paths, scaled, memory, prices, limits)
     group, steps = paths.group[path], int(uses.sum())
     uses /= paths.size[group]
+    # Scale down by the fullest constraint: a request's, or that of a node in a slot.
     fullest = max(np.bincount(group, uses).max(initial=1e-9), (load / np.maximum(memory, 1)).max(initial=0))
-    return Packing(path, rows, uses / fullest, prices * load.any(axis=1, keepdims=True), steps)
+    prices[~load.any(axis=1)] = 0
+    return Packing(path, rows, uses / fullest, prices, steps)
 
 
 @kernel
@@ -84,13 +86,14 @@ def _pack(
     heapq.heapify(heap)
     while heap and budget > 0:
         p = heapq.heappop(heap)[1]
-        group, (nodes, losses) = paths.group[p], along(paths, p)
+        group, (nodes, losses) = paths.group[p], nodes_and_losses(paths, p)
         cost = optimise(oracle, nodes, losses, space)
         if not heap or (alpha[group] + cost) / weight[p] <= heap[0][0] * (1 + TIE):
+            # This numerology is the most violated. Find its column, or else give it a new one.
             row = rows[count]
             for k in range(len(row)):  # by index: numba loses a write to an entry that a loop yields
                 row[k]["release"], row[k]["entangle"] = 0, 0
-            trace(oracle, nodes, losses, space, row)
+            backtrack(oracle, nodes, losses, space, row)
             column = newest[p]
             while column >= 0 and not _are_equal(rows, column, count):
                 column = before[column]
@@ -98,11 +101,12 @@ def _pack(
                 column, count = count, count + 1
                 path[column], uses[column], before[column], newest[p] = p, 0.0, newest[p], column
             uses[column] += 1
+            # Raise the prices of the memory that it holds, and of its request.
             budget -= omega * (alpha[group] + cost)  # what (10a) rises by
             for k, v in enumerate(nodes):
-                one, two, end = held(row, k, len(losses))
-                for t in range(one, end):
-                    units = 1 + (t >= two)
+                start, both, end = holding_interval(row, k, len(losses))
+                for t in range(start, end):
+                    units = 1 if t < both else 2
                     load[v, t] += units
                     prices[v, t] *= 1 + omega * units / memory[v, t]
             turns[group] += 1

@@ -9,8 +9,8 @@ from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
 from .compiled import kernel
-from .recurrence import Goal, Workspace, new_table, optimise, trace
-from .rows import ENTRY, Decay, decay_of, delivered, flat, loss_of, unpack
+from .recurrence import Goal, Workspace, backtrack, new_table, optimise
+from .rows import ENTRY, Decay, as_lists, decay_of, delivered_fidelity, loss_of, numerology_fields
 
 
 class Paths(NamedTuple):
@@ -28,7 +28,7 @@ class Paths(NamedTuple):
     threshold: float
 
     def nodes_of(self, p: int | np.integer) -> np.ndarray:
-        """Path p's nodes, without padding. Kernels use `along`."""
+        """Path p's nodes, without padding. Kernels use `nodes_and_losses`."""
         return self.nodes[p, : self.hops[p] + 1]
 
 
@@ -47,7 +47,7 @@ class Odds(NamedTuple):
     swap: np.ndarray  # [p, k], Pr(v) of node k; 1 at the two ends, which never swap
 
 
-def tabulate(instance: Instance) -> Paths:
+def path_arrays(instance: Instance) -> Paths:
     """The `Paths` of a routed instance."""
     groups: dict[tuple[Path, ...], list[int]] = {}
     for i, request in enumerate(instance.requests):
@@ -74,14 +74,14 @@ def tabulate(instance: Instance) -> Paths:
     )
 
 
-def certainty(paths: Paths) -> Odds:
+def certain_odds(paths: Paths) -> Odds:
     """`Odds` under which no step fails."""
     return Odds(np.ones(paths.nodes.shape), np.ones(paths.nodes.shape))
 
 
 def odds_of(instance: Instance, paths: Paths) -> Odds:
     """The instance's own `Odds`."""
-    odds = certainty(paths)
+    odds = certain_odds(paths)
     for p, hops in enumerate(paths.hops):
         nodes = [instance.nodes[v] for v in paths.nodes_of(p)]
         odds.link[p, :hops] = [instance.link_prob(u.id, v.id) for u, v in pairwise(nodes)]
@@ -90,7 +90,7 @@ def odds_of(instance: Instance, paths: Paths) -> Odds:
 
 
 @kernel
-def along(paths: Paths, p: int) -> tuple[np.ndarray, np.ndarray]:
+def nodes_and_losses(paths: Paths, p: int) -> tuple[np.ndarray, np.ndarray]:
     """Path p's nodes and link losses, without padding."""
     return paths.nodes[p, : paths.hops[p] + 1], paths.losses[p, : paths.hops[p]]
 
@@ -117,11 +117,11 @@ def workspace(paths: Paths, memory: np.ndarray, prices: np.ndarray) -> Workspace
 @kernel
 def candidate(goal: Goal, paths: Paths, p: int, space: Workspace, row: np.ndarray) -> float:
     """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
-    nodes, losses = along(paths, p)
+    nodes, losses = nodes_and_losses(paths, p)
     if optimise(goal, nodes, losses, space) == np.inf:
         return 0.0
-    trace(goal, nodes, losses, space, row)
-    fidelity = delivered(row, losses, paths.decay)
+    backtrack(goal, nodes, losses, space, row)
+    fidelity = delivered_fidelity(row, losses, paths.decay)
     return fidelity if fidelity >= paths.threshold else 0.0
 
 
@@ -144,13 +144,16 @@ def fidelities(paths: Paths, path: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """F(m) of each row, on its path."""
     found = np.empty(len(path))
     for n, p in enumerate(path):
-        found[n] = delivered(rows[n], along(paths, p)[1], paths.decay)
+        found[n] = delivered_fidelity(rows[n], nodes_and_losses(paths, p)[1], paths.decay)
     return found
 
 
 def to_plans(instance: Instance, paths: Paths, chosen: Choices) -> list[Plan]:
     """The chosen rows as scored plans, in the same order."""
-    named = {p: tuple([instance.nodes[v].id for v in paths.nodes_of(p).tolist()]) for p in set(chosen.path.tolist())}
-    fidelity, prob = fidelities(paths, chosen.path, chosen.rows), paths.prob[chosen.path]
-    columns = chosen.path.tolist(), flat(chosen.rows), chosen.request.tolist(), fidelity.tolist(), prob.tolist()
-    return [Plan(*unpack(named[p], row), request, fidelity, prob) for p, row, request, fidelity, prob in zip(*columns)]
+    path, prob = chosen.path.tolist(), paths.prob.tolist()
+    ids = {p: tuple([instance.nodes[v].id for v in paths.nodes_of(p).tolist()]) for p in set(path)}
+    scores = fidelities(paths, chosen.path, chosen.rows).tolist()
+    return [
+        Plan(*numerology_fields(ids[p], row), request, fidelity, prob[p])
+        for p, row, request, fidelity in zip(path, as_lists(chosen.rows), chosen.request.tolist(), scores)
+    ]

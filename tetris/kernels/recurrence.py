@@ -13,7 +13,7 @@ In a swap, the side that reached k last needs σ = 2 there; both ways round are 
 - Eqs. 16-18, `paper.recurrences.f`: the links' losses (see `rows`), Eq. 5 as W, and no prices.
 - Eqs. 19-21, `paper.recurrences.f_bar`: as the first, with β = 1/c.
 
-`optimise` and then `trace` give the very numerology that those do, but leave the threshold to the caller.
+`optimise` and then `backtrack` give the very numerology that those do, but leave the threshold to the caller.
 Below, s, k and d are the path's nodes number i, k and j; a is σs - 1 and b is σd - 1; and t is a column, a slot less 1.
 
 A path of h hops takes O(h³·|T|) steps.
@@ -114,7 +114,7 @@ def _better(value: float, best: float) -> bool:
 
 
 @kernel
-def trace(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace, row: np.ndarray) -> None:
+def backtrack(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace, row: np.ndarray) -> None:
     """Eqs. 12, 16, 19: write the best root's numerology into `row`, from a table that `optimise` filled.
 
     Ties go to the earliest delivery, then to making a pair rather than keeping one, then to the first k.

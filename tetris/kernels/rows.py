@@ -42,13 +42,13 @@ def loss_of(fidelity: float) -> float:
     return 0.0 if werner > FRESH else -math.log(werner)
 
 
-def flat(rows: np.ndarray) -> list[Any]:
+def as_lists(rows: np.ndarray) -> list[Any]:
     """A row, or each of many, as a list of its numbers: release, entangle, release, ... A tuple an entry is slow."""
     return rows.view(np.int16).tolist()
 
 
-def unpack(path: Path, row: list[int]) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
-    """A `flat` row as the fields of a `Numerology`."""
+def numerology_fields(path: Path, row: list[int]) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
+    """A row from `as_lists`, as the fields of a `Numerology`."""
     end = 2 * len(path) - 2
     return path, tuple(row[1:end:2]), tuple(row[2:end:2]), row[0]
 
@@ -80,6 +80,7 @@ def wait(loss: float, decay: Decay) -> float:
     if a == 0.25 and b == 0.75:
         aged = (math.sqrt(loss) + step) ** 2 if kappa == 2 else (loss ** (1 / kappa) + step) ** kappa
         return min(aged, max(loss, 600.0))  # finite, since infinity means "does not fit"
+    # Other constants: from the loss to the fidelity, to its age by Eq. 1's inverse, and back a slot later.
     left = (0.75 * math.exp(-loss) - (a - 0.25)) / b
     if left <= 0:
         return loss
@@ -88,16 +89,16 @@ def wait(loss: float, decay: Decay) -> float:
 
 
 @kernel
-def delivered(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
+def delivered_fidelity(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
     """F(m), for links with these initial `losses`. Equals `numerology.fidelity`."""
     now = losses.copy()  # each pair's loss is kept at its first link
     for slot in range(2, row[0]["release"]):
-        head = 0
+        head = 0  # where the last pair to the left starts
         for k in range(len(losses)):
-            if row[k]["release"] >= slot:
+            if row[k]["release"] >= slot:  # node k has not swapped yet, so a pair starts there
                 if row[k]["entangle"] < slot:
                     now[k] = wait(now[k], decay)
-                if row[k]["release"] == slot:
+                if row[k]["release"] == slot:  # it swaps now: Eq. 2
                     now[head] += now[k]
                 else:
                     head = k
@@ -105,8 +106,8 @@ def delivered(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
 
 
 @kernel
-def held(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]:
-    """`paper.symbols.θ` at node k, in columns: one unit from the first value, two from the next, none from the last."""
+def holding_interval(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]:
+    """`paper.symbols.θ` at node k, as (start, both, end): one qubit in columns [start, both), two in [both, end)."""
     end = int(row[k]["release"])
     left = row[k - 1]["entangle"] - 1 if k > 0 else end
     right = row[k]["entangle"] - 1 if k < hops else end
@@ -117,20 +118,20 @@ def held(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]:
 def fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
     """Whether `memory` has room for the numerology. Equals `paper.symbols.fits`."""
     for k in range(len(nodes)):
-        one, two, end = held(row, k, len(nodes) - 1)
-        for t in range(one, end):
-            if memory[nodes[k], t] < 1 + (t >= two):
+        start, both, end = holding_interval(row, k, len(nodes) - 1)
+        for t in range(start, end):
+            if memory[nodes[k], t] < (1 if t < both else 2):
                 return False
     return True
 
 
 @kernel
-def take(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
+def reserve(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
     """Subtract `times` θ from `memory`. Once for each chosen, that gives `paper.symbols.memory_left`."""
     for k in range(len(nodes)):
-        one, two, end = held(row, k, len(nodes) - 1)
-        for t in range(one, end):
-            memory[nodes[k], t] -= times * (1 + (t >= two))
+        start, both, end = holding_interval(row, k, len(nodes) - 1)
+        for t in range(start, end):
+            memory[nodes[k], t] -= times * (1 if t < both else 2)
 
 
 @kernel
@@ -138,7 +139,7 @@ def resource_cost(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> flo
     """Σ θ/c, the denominator of Eq. 22 in `paper.section6_flto.efficiency_index`."""
     cost = 0.0
     for k in range(len(nodes)):
-        one, two, end = held(row, k, len(nodes) - 1)
-        for t in range(one, end):
-            cost += (1 + (t >= two)) / memory[nodes[k], t]
+        start, both, end = holding_interval(row, k, len(nodes) - 1)
+        for t in range(start, end):
+            cost += (1 if t < both else 2) / memory[nodes[k], t]
     return cost

@@ -1,7 +1,7 @@
 """Draws results, and computes none. The names in ``__all__`` are public."""
 
-from .charts import curves, panels
-from .networks import network
-from .plans import grid, packing, schedule_figure, tree
+from .maps import network
+from .schedules import grid, packing, schedule_figure, tree
+from .sweep_charts import curves, panels
 
 __all__ = ["curves", "grid", "network", "packing", "panels", "schedule_figure", "tree"]

@@ -9,18 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import one_of
-from ..formats.files import File, write_whole
+from ..formats.files import File, write_atomically
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart; markers and dashes do the same in grey.
-BLUE, RED, GREEN, ORANGE, PINK, SKY, YELLOW = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#F0E442",
-)
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
 PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY]
 _CURVES = {
     "fnpr": ("FNPR", BLUE, "o", "-"),
@@ -74,17 +72,20 @@ def title_of(name: object) -> str:
 
 def style_of(name: str, position: int = 0) -> dict[str, Any]:
     """A curve's colour, marker and dashes. One of the user's own gets them from its name and position."""
-    own = (["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4], "hpd<>8"[position % 6], "-.")
-    colour, marker, dashes = _CURVES[name][1:] if name in _CURVES else own
+    if name in _CURVES:
+        _, colour, marker, dashes = _CURVES[name]
+    else:
+        colour = ["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4]
+        marker, dashes = "hpd<>8"[position % 6], "-."
     return {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 5.5, "markerfacecolor": "none"}
 
 
-def literal(name: object) -> str:
+def plain_text(name: object) -> str:
     """A name as matplotlib must get it to draw it unchanged, with no formula made of it."""
     return "".join(c if c.isprintable() else " " for c in str(name)).replace("$", r"\$")
 
 
-def figure(
+def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.2, 3.1), **options: Any
 ) -> tuple[Figure, Any]:
     """A figure with a flat array of axes, each of this `size` in inches. It needs no screen and no pyplot."""
@@ -92,10 +93,10 @@ def figure(
     return canvas, canvas.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
-def finish(ax: Axes, x: str, y: str, title: str = "") -> None:
+def label_axes(ax: Axes, x: str, y: str, title: str = "") -> None:
     """Label a chart's axes, and lighten its frame."""
-    ax.set(xlabel=literal(title_of(x)), ylabel=literal(title_of(y)))
-    ax.set_title(literal(title), loc="left", fontsize=10)
+    ax.set(xlabel=plain_text(title_of(x)), ylabel=plain_text(title_of(y)))
+    ax.set_title(plain_text(title), loc="left", fontsize=10)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
@@ -110,4 +111,4 @@ def save_picture(canvas: Figure, file: File) -> None:
     """Write a figure, whole or not at all."""
     data = io.BytesIO()
     canvas.savefig(data, format=picture_format(file))
-    write_whole(file, data.getvalue())
+    write_atomically(file, data.getvalue())

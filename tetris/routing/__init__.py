@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from .._support.plugins import built_in, name_of, own_function
-from ..errors import InputError, integer, number, shown, within
-from ..instance import Instance, NodeId, Request
+from .._support.plugins import built_in, name_of, user_function
+from ..errors import error_prefix, integer, number
+from ..instance import Instance, NodeId, require_instance
 
 Router = Callable[[Instance], Instance | Iterable[Iterable[Sequence[NodeId]]]]
 
@@ -45,29 +45,28 @@ def route(
     """
     from .demand import Demand
 
-    if own := own_function("routing", method):
+    if own := user_function("routing", method):
         result = own(instance)
-        with within(f"routing {name_of(method)}: "):
-            given = isinstance(result, Instance)
-            return complete(instance.with_paths([r.paths for r in result.requests] if given else result))
+        if isinstance(result, Instance):
+            result = [request.paths for request in result.requests]
+        with error_prefix(f"routing {name_of(method)}: "):
+            return route_missing(instance.with_paths(result))
     find = built_in("routing", method, METHODS)
-    count = integer("paths", (5 if method == "fidelity" else 1) if paths is None else paths, 1, 100)
-    demand = Demand(_checked(instance), count, number("budget_factor", budget_factor, 0, 1e6, above=True))
+    if paths is None:
+        paths = 5 if method == "fidelity" else 1
+    require_instance(instance)
+    demand = Demand(
+        instance, integer("paths", paths, 1, 100), number("budget_factor", budget_factor, 0, 1e6, above=True)
+    )
     find(demand)
     return instance.with_paths(demand.path_sets())
 
 
-def complete(instance: Instance) -> Instance:
+def route_missing(instance: Instance) -> Instance:
     """The instance, with `greedy` paths for the requests that have ``paths=None``."""
-    waiting = [request for request in _checked(instance).requests if request.paths is None]
+    require_instance(instance)
+    waiting = [request for request in instance.requests if request.paths is None]
     if not waiting:
         return instance
-    routed: Iterable[Request] = route(replace(instance, requests=waiting)).requests
-    found = iter(routed)
-    return replace(instance, requests=[next(found) if r.paths is None else r for r in instance.requests])
-
-
-def _checked(instance: Instance) -> Instance:
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected an Instance, as from load_instance, got {shown(instance)}")
-    return instance
+    routed = iter(route(replace(instance, requests=waiting)).requests)
+    return replace(instance, requests=[next(routed) if r.paths is None else r for r in instance.requests])

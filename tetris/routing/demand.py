@@ -71,27 +71,27 @@ class Demand:
 
         Breadth first from both ends. networkx can skip nodes only through a view, which is several times slower.
         """
-        budget, need = self.budget, 2 * on_budget
+        need = 2 if on_budget else 0
         if on_budget and not self.fits(pair, pair):
             return None
-        before: list[dict[int, int]] = [{end: -1} for end in pair]
+        before: list[dict[int, int]] = [{end: -1} for end in pair]  # from each end, the nodes reached and whence
         fronts = [[end] for end in pair]
 
-        def home(side: int, node: int) -> Route:
+        def back_to_end(side: int, node: int) -> Route:
             trail = [node]
             while (node := before[side][node]) >= 0:
                 trail.append(node)
             return tuple(trail)
 
         while all(fronts):
-            side = len(fronts[1]) < len(fronts[0])
-            mine, theirs, reached = before[side], before[not side], []
+            side = 1 if len(fronts[1]) < len(fronts[0]) else 0  # the smaller front grows
+            mine, theirs, reached = before[side], before[1 - side], []
             for u in fronts[side]:
                 for v in self.neighbours[u]:
-                    if v not in mine and (budget[v] >= need or v in theirs):
+                    if v not in mine and (self.budget[v] >= need or v in theirs):
                         mine[v] = u
                         if v in theirs:
-                            return home(0, v)[::-1] + home(1, v)[1:]
+                            return back_to_end(0, v)[::-1] + back_to_end(1, v)[1:]
                         reached.append(v)
             fronts[side] = reached
         return None

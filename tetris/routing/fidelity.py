@@ -16,7 +16,7 @@ import numpy as np
 
 from ..instance import Request
 from ..kernels.packing import pack
-from ..kernels.paths import greatest_fidelities, tabulate
+from ..kernels.paths import greatest_fidelities, path_arrays
 from ..kernels.rows import decay_of, loss_of, wait
 from ..numerology import fewest_slots
 from .demand import Demand, Pair, Route
@@ -34,6 +34,7 @@ def fidelity(demand: Demand) -> None:
     for u, v, link in graph.edges(data=True):
         link["loss"] = wait(loss_of(link["fidelity"]), decay)
         link["weight"] = link["loss"] - math.log(max(link["prob"], 1e-300)) + swap[u] + swap[v]
+
     pool = {pair: routes for pair in demand.waiting if (routes := _first_routes(demand, pair))}
     for turn in range(ROUNDS + 1):
         requests = [
@@ -41,7 +42,7 @@ def fidelity(demand: Demand) -> None:
             for pair, routes in pool.items()
             for _ in range(demand.waiting[pair] // demand.paths)
         ]
-        paths = tabulate(replace(instance, requests=requests))
+        paths = path_arrays(replace(instance, requests=requests))
         worth = paths.prob * greatest_fidelities(paths, memory)
         packing = pack(paths, worth, memory, OMEGA, len(requests))
         use = np.bincount(packing.path, packing.share, len(worth))
@@ -53,9 +54,12 @@ def fidelity(demand: Demand) -> None:
         for group, (pair, routes) in enumerate(pool.items()):
             if best := worth[paths.group == group].max():
                 routes += [route for route in _detours(demand, pair, toll / best) if route not in routes]
+
+    # Keep the best path, then those that the LP uses most, then the next best. Rounding makes near ties exact.
     for group, (pair, routes) in enumerate(pool.items()):
         own = paths.group == group
-        value, share = (worth[own] / max(worth[own].max(), 1e-300)).round(9), use[own].round(9)
+        value = (worth[own] / max(worth[own].max(), 1e-300)).round(9)
+        share = use[own].round(9)
         order = sorted(range(len(routes)), key=lambda n: (n != value.argmax(), -share[n], -value[n]))
         demand.found[pair] = [routes[n] for n in order[: demand.paths] if value[n] > 0]
 

@@ -49,7 +49,7 @@ def throughput(probs: np.ndarray, width: int) -> float:
             mass[k + 1] = mass[k] * ((width - k) * p / ((k + 1) * (1 - p)))
         for k in range(mode, 0, -1):
             mass[k - 1] = mass[k] * (k * (1 - p) / ((width - k + 1) * p))
-        for k in range(width, 0, -1):
+        for k in range(width, 0, -1):  # from terms to tail sums, which mass[0] normalises
             mass[k - 1] += mass[k]
         for k in range(1, width + 1):
             product[k] *= mass[k] / mass[0]
@@ -69,6 +69,7 @@ def _search(graph: Adjacency, swap: np.ndarray, budget: np.ndarray, pair: Pair) 
         if done[u]:
             continue
         done[u] = True
+        # Walk back to the source, to collect the probabilities of the links and swaps so far.
         hops, swaps, node = 0, 1.0, u
         while node != source:
             along[hops] = last_prob[node]

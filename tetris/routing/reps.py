@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from .._support.highs import Program
+from .._support.highs import LinearProgram
 from .demand import Demand, Pair, Route
 
 WEAKEST = 1e-9  # a link this much less likely than the best carries a flow that no solver could tell from 0
@@ -31,22 +31,25 @@ def reps(demand: Demand) -> None:
 def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
     """An optimal solution on the remaining budget, as paths with their flows, widest first."""
     graph = nx.to_scipy_sparse_array(demand.graph, weight="prob", dtype=float)
+    # Probabilities are scaled so that the best link has 1.
     top = graph.data.max(initial=1e-300)
     graph.data = np.where(graph.data > WEAKEST * top, graph.data / top, 0)
     graph.eliminate_zeros()
     graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
-    need, tails = 1 / graph.data, np.arange(len(demand.budget)).repeat(np.diff(graph.indptr))
+    need = 1 / graph.data  # attempts for a unit of flow, by link
+    tails = np.arange(len(demand.budget)).repeat(np.diff(graph.indptr))  # the node at which each link starts
     budget = np.array(demand.budget)
-    program, prices = Program(budget), np.where(budget > 0, 0.0, 1e30)
+    program, prices = LinearProgram(budget), np.where(budget > 0, 0.0, 1e30)
     known: dict[tuple[Pair, Route], float] = {}  # each path's flow for a unit of its variable
     unit, amounts = 0.0, np.zeros(0)
     while True:
+        # Column generation: each pair's cheapest path at the prices joins the program, if it costs less than it gains.
         graph.data = (prices[tails] + prices[graph.indices] + TIE_BREAK) * need
         lengths, before = dijkstra(graph, indices=[s for s, _ in pairs], return_predecessors=True)
-        reach = np.array([lengths[n, d] for n, (_, d) in enumerate(pairs)])
-        unit = unit or reach.min() / TIE_BREAK  # Σ x of the best path, which a unit of flow is then worth
+        cost = np.array([lengths[n, d] for n, (_, d) in enumerate(pairs)])
+        unit = unit or cost.min() / TIE_BREAK  # Σ x of the best path, which a unit of flow is then worth
         values, columns = [], []
-        for n in np.flatnonzero(reach < min(unit * (1 - 1e-9), 1e29)):
+        for n in np.flatnonzero(cost < min(unit * (1 - 1e-9), 1e29)):
             pair, back = pairs[n], [pairs[n][1]]
             while back[-1] != pair[0]:
                 back.append(int(before[n, back[-1]]))

@@ -2,7 +2,7 @@
 
 `world` is the protocol. The policies are in `plan`, `swap_asap` and `adaptive`, which builds on `pool`,
 `replanning` and `tries`. `runs` gives the means of many runs, `tracing` one run, and `bound` what no policy exceeds.
-`replay` carries out a schedule in another simulator, SeQUeNCe.
+`replay` carries out a schedule in another simulator, SeQUeNCe, through `sequence_chain`.
 """
 
 from .bound import policy_bound

@@ -20,16 +20,16 @@ import numpy as np
 from ..algorithms import flto
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths, greatest_fidelities, odds_of, tabulate
+from ..kernels.paths import Paths, greatest_fidelities, odds_of, path_arrays
 from ..kernels.rows import fidelity_of, wait
 from .bound import solve_relaxation
 from .plan import Timetable, follow_slot, timetable_of
-from .pool import Pool, attempt, best, empty, has_room, keep, new_pool, resolve, take
-from .replanning import STEP, Table, replan
-from .tries import apportion, give_orders, lost_a_pair
-from .world import Ledger, Policy, Rules, deliver, hand_over, settle
+from .pool import Pool, best_loss, carry_out, claim_best, clear, has_room, new_pool, order_attempt, order_wait
+from .replanning import STEP, PlanTable, replan
+from .tries import give_orders, lost_a_pair, share_attempts
+from .world import Ledger, Physics, Policy, deliver, end_run, hand_over
 
-SURE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
+RELIABLE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
 
 # These only limit the work.
@@ -52,7 +52,7 @@ class _Routes(NamedTuple):
     usable: np.ndarray  # [node]
 
 
-class _Demand(NamedTuple):
+class _Requests(NamedTuple):
     """Group g has ``waiting[g]`` requests. ``odds[first[g] + n]`` is the chance that just n of its tries succeed."""
 
     waiting: np.ndarray
@@ -62,7 +62,7 @@ class _Demand(NamedTuple):
 
 def prepare(instance: Instance) -> Policy:
     """The policy on a routed instance."""
-    paths, memory = tabulate(instance), instance.memory()
+    paths, memory = path_arrays(instance), instance.memory()
     odds, usable = odds_of(instance, paths), np.zeros(len(memory), np.int64)
     for p, group in enumerate(paths.group):
         usable[paths.nodes_of(p)] += USABLE * paths.size[group]
@@ -74,30 +74,31 @@ def prepare(instance: Instance) -> Policy:
     prices = BASE_PRICE / np.maximum(memory, 1)
     if paths.hops.max(initial=0) <= LONG:
         prices += solve_relaxation(instance)[1]
-    routes = _Routes(steps, paths.hops, paths.group, viable, segments, paths.hops.cumsum() - paths.hops, prices, usable)
-    demand = _Demand(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
+    first_row = paths.hops.cumsum() - paths.hops
+    routes = _Routes(steps, paths.hops, paths.group, viable, segments, first_row, prices, usable)
+    requests = _Requests(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
     width = paths.nodes.shape[1]
     shape = width, width, min(width, instance.slots)
-    table = Table(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
-    rules = Rules(paths.decay, paths.threshold, False, instance.slots)
-    return partial(adapt, _plan_the_sure(instance, paths), routes, demand, pool, table, rules)
+    table = PlanTable(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
+    physics = Physics(paths.decay, paths.threshold, False, instance.slots)
+    return partial(run_adaptive, _plan_reliable_paths(instance, paths), routes, requests, pool, table, physics)
 
 
-def _plan_the_sure(instance: Instance, paths: Paths) -> Timetable:
-    sure = np.flatnonzero(paths.prob >= SURE)
-    own = {field: getattr(paths, field)[sure] for field in ("nodes", "losses", "hops", "prob", "group")}
+def _plan_reliable_paths(instance: Instance, paths: Paths) -> Timetable:
+    reliable = np.flatnonzero(paths.prob >= RELIABLE)
+    own = {field: getattr(paths, field)[reliable] for field in ("nodes", "losses", "hops", "prob", "group")}
     chosen = flto.choose(paths._replace(**own), instance.memory())[0]
-    return timetable_of(instance, paths, sure[chosen.path], chosen.rows)
+    return timetable_of(instance, paths, reliable[chosen.path], chosen.rows)
 
 
 @kernel
-def adapt(
-    sure: Timetable,
+def run_adaptive(
+    reliable: Timetable,
     routes: _Routes,
-    demand: _Demand,
+    requests: _Requests,
     pool: Pool,
-    table: Table,
-    rules: Rules,
+    table: PlanTable,
+    physics: Physics,
     ledger: Ledger,
     rng: np.random.Generator,
     runs: np.ndarray,
@@ -105,66 +106,68 @@ def adapt(
     """Fill `runs` with totals."""
     nodes, slots = ledger.free.shape
     for totals in runs:
-        empty(pool)
-        for group, size in enumerate(sure.size):
-            demand.waiting[group] = size
-        alive = np.ones(len(sure.hops), np.bool_)
-        sure.chains["reach"][:] = 0
+        clear(pool)
+        for group, size in enumerate(reliable.size):
+            requests.waiting[group] = size
+        alive = np.ones(len(reliable.hops), np.bool_)
+        reliable.chains["reach"][:] = 0
         for slot in range(1, slots + 1):
-            under_way = _follow_the_sure(sure, alive, demand.waiting, slot, rules, ledger, rng)
+            under_way = _follow_reliable_plans(reliable, alive, requests.waiting, slot, physics, ledger, rng)
             for v in range(nodes):
                 pool.room[v] = min(ledger.free[v, slot - 1], routes.usable[v])
-            _deliver(routes, demand.waiting, pool, slot, len(alive), rules, ledger)
-            demand.odds[:] = 0.0
-            for first in demand.first:
-                demand.odds[first] = 1.0
+            _deliver(routes, requests.waiting, pool, slot, len(alive), physics, ledger)
+            # No try has been counted yet, so it is certain that none succeeds.
+            requests.odds[:] = 0.0
+            for first in requests.first:
+                requests.odds[first] = 1.0
             for c in under_way:
-                _count_on(demand, sure.group[c], sure.prob[c])
-            offering, chain = _share_memory(routes, demand, pool, table, slot, len(alive), rules)
-            _use_what_is_left(routes, offering, demand.waiting, pool, chain, rules)
-            resolve(pool, slot, rules, ledger, rng)
-        settle(ledger, totals)
+                _add_success_chance(requests, reliable.group[c], reliable.prob[c])
+            offering, chain = _share_memory(routes, requests, pool, table, slot, len(alive), physics)
+            _use_what_is_left(routes, offering, requests.waiting, pool, chain, physics)
+            carry_out(pool, slot, physics, ledger, rng)
+        end_run(ledger, totals)
 
 
 @kernel
-def _follow_the_sure(
-    sure: Timetable,
+def _follow_reliable_plans(
+    reliable: Timetable,
     alive: np.ndarray,
     waiting: np.ndarray,
     slot: int,
-    rules: Rules,
+    physics: Physics,
     ledger: Ledger,
     rng: np.random.Generator,
 ) -> list[int]:
     """Take FLTO's plans through this slot. Return those that were under way before its outcomes were known."""
     under_way = []
-    for c, hops in enumerate(sure.hops):
-        if alive[c] and waiting[sure.group[c]]:
-            if slot == sure.rows[c, 0]["release"]:
-                waiting[sure.group[c]] -= deliver(sure.chains, c, hops, slot, rules, ledger)
+    for c, hops in enumerate(reliable.hops):
+        if alive[c] and waiting[reliable.group[c]]:
+            if slot == reliable.rows[c, 0]["release"]:
+                if deliver(reliable.chains, c, hops, slot, physics, ledger):
+                    waiting[reliable.group[c]] -= 1
                 alive[c] = False
             else:
                 under_way.append(c)
-                alive[c] = follow_slot(sure.chains, sure.rows, c, hops, slot, rules, ledger, rng)
+                alive[c] = follow_slot(reliable.chains, reliable.rows, c, hops, slot, physics, ledger, rng)
     return under_way
 
 
 @kernel
 def _deliver(
-    routes: _Routes, waiting: np.ndarray, pool: Pool, slot: int, chain: int, rules: Rules, ledger: Ledger
+    routes: _Routes, waiting: np.ndarray, pool: Pool, slot: int, chain: int, physics: Physics, ledger: Ledger
 ) -> None:
     """Step 1."""
     for p, hops in enumerate(routes.hops):
         whole, group = routes.segments[routes.row[p], hops], routes.group[p]
-        while waiting[group] and best(pool, whole) < np.inf and has_room(pool, whole):
+        while waiting[group] and best_loss(pool, whole) < np.inf and has_room(pool, whole):
             source, target = routes.steps[p, 0]["node"], routes.steps[p, hops]["node"]
-            hand_over(ledger, slot, chain, source, target, take(pool, whole), rules)
+            hand_over(ledger, slot, chain, source, target, claim_best(pool, whole), physics)
             waiting[group] -= 1
 
 
 @kernel
 def _share_memory(
-    routes: _Routes, demand: _Demand, pool: Pool, table: Table, slot: int, chain: int, rules: Rules
+    routes: _Routes, requests: _Requests, pool: Pool, table: PlanTable, slot: int, chain: int, physics: Physics
 ) -> tuple[np.ndarray, int]:
     """Step 2, numbering tries from `chain`. Return which paths had a plan, and the next number.
 
@@ -176,11 +179,11 @@ def _share_memory(
     while queue:
         p = heapq.heappop(queue)[1]
         steps, segment = routes.steps[p, : routes.hops[p] + 1], routes.segments[routes.row[p] :]
-        need = _need(demand, routes.group[p])
+        need = _chance_needed(requests, routes.group[p])
         if need < NEEDLESS:
             continue
         if not offering[p] or lost_a_pair(steps, segment, pool):
-            fidelity[p], length[p] = replan(steps, segment, pool, prices, rules, table)
+            fidelity[p], length[p] = replan(steps, segment, pool, prices, physics, table)
             if fidelity[p] == 0:
                 continue
             offering[p] = True
@@ -189,32 +192,32 @@ def _share_memory(
             cost += step["units"] / (pool.room[step["node"]] + 1)
         index = need * fidelity[p] / cost  # Eq. 22
         if not queue or index >= -queue[0][0]:
-            fits, attempts = apportion(steps, pool.room, slot + length[p] < routes.prices.shape[1])
+            fits, attempts = share_attempts(steps, pool.room, slot + length[p] < routes.prices.shape[1])
             if not fits:
                 continue
-            _count_on(demand, routes.group[p], give_orders(steps, attempts, segment, pool, chain))
+            _add_success_chance(requests, routes.group[p], give_orders(steps, attempts, segment, pool, chain))
             chain += 1
         heapq.heappush(queue, (-index, p))
     return offering, chain
 
 
 @kernel
-def _need(demand: _Demand, group: int) -> float:
+def _chance_needed(requests: _Requests, group: int) -> float:
     """The chance that the group's tries so far are too few."""
-    return demand.odds[demand.first[group] : demand.first[group] + demand.waiting[group]].sum()
+    return requests.odds[requests.first[group] : requests.first[group] + requests.waiting[group]].sum()
 
 
 @kernel
-def _count_on(demand: _Demand, group: int, chance: float) -> None:
+def _add_success_chance(requests: _Requests, group: int, chance: float) -> None:
     """Add a try that succeeds with this `chance`."""
-    odds = demand.odds[demand.first[group] :]
-    for n in range(demand.waiting[group] - 1, -1, -1):
+    odds = requests.odds[requests.first[group] :]
+    for n in range(requests.waiting[group] - 1, -1, -1):
         odds[n] = odds[n] * (1 - chance) + (odds[n - 1] * chance if n else 0.0)
 
 
 @kernel
 def _use_what_is_left(
-    routes: _Routes, offering: np.ndarray, waiting: np.ndarray, pool: Pool, chain: int, rules: Rules
+    routes: _Routes, offering: np.ndarray, waiting: np.ndarray, pool: Pool, chain: int, physics: Physics
 ) -> None:
     """Step 4. It costs nothing, since any pair can be dropped in the next slot."""
     queue = []
@@ -223,17 +226,19 @@ def _use_what_is_left(
         for i in range(routes.hops[p]):
             step = routes.steps[p, i]
             for j in range(i + 1, routes.hops[p] + 1):
-                s, instead = segment[i, j], step["link_prob"] * fidelity_of(step["link_loss"]) if j == i + 1 else 0.0
-                while best(pool, s) < np.inf and has_room(pool, s):
-                    if fidelity_of(wait(best(pool, s), rules.decay)) <= instead:  # a fresh attempt is worth more
+                s = segment[i, j]
+                instead = step["link_prob"] * fidelity_of(step["link_loss"]) if j == i + 1 else 0.0
+                while best_loss(pool, s) < np.inf and has_room(pool, s):
+                    if fidelity_of(wait(best_loss(pool, s), physics.decay)) <= instead:  # a fresh attempt is worth more
                         break
-                    keep(pool, chain, s)
+                    order_wait(pool, chain, s)
             queue.append((0.0, p, i))
+    # Spare attempts go, one at a time, to the link that expects the fewest pairs.
     while queue:
         listed, p, k = heapq.heappop(queue)
         step, s = routes.steps[p, k], routes.segments[routes.row[p] + k, k + 1]
         expected = pool.segments[s]["expected"] + step["link_prob"] / 2
         if has_room(pool, s) and expected < STOCK * waiting[routes.group[p]]:
-            if expected <= listed:
-                attempt(pool, chain, s, step["link_prob"], step["link_loss"])
+            if expected <= listed:  # else its place in the queue was out of date
+                order_attempt(pool, chain, s, step["link_prob"], step["link_loss"])
             heapq.heappush(queue, (pool.segments[s]["expected"] + step["link_prob"] / 2, p, k))

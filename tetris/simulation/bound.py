@@ -13,8 +13,8 @@ import numpy as np
 
 from ..algorithms.certified.master import SCALE, Relaxation
 from ..instance import Instance
-from ..kernels.paths import Odds, Paths, odds_of, tabulate
-from ..routing import complete
+from ..kernels.paths import Odds, Paths, odds_of, path_arrays
+from ..routing import route_missing
 
 GAP = 1e-3  # how far above the LP's optimum the bound may stay
 MARGIN = 1e-5  # how far prices are raised, relatively, to outweigh the solver's rounding
@@ -40,17 +40,17 @@ def policy_bound(instance: Instance) -> float:
     >>> round(tetris.policy_bound(tetris.chain([0.9], prob=0.5, memory=1, slots=2)), 3)
     0.45
     """
-    return solve_relaxation(complete(instance))[0]
+    return solve_relaxation(route_missing(instance))[0]
 
 
 def solve_relaxation(instance: Instance) -> tuple[float, np.ndarray]:
     """The bound for a routed instance, and the prices, by node and slot, that prove it."""
-    paths, proof = tabulate(instance), np.zeros(instance.memory().shape)
+    paths, proof = path_arrays(instance), np.zeros(instance.memory().shape)
     if not len(paths.hops):
         return 0.0, proof
     program, bound = _InExpectation(instance, paths), np.inf
     for _ in range(ROUNDS):
-        prices, _, latest, grew = program.generate(program.memory)
+        prices, _, latest, grew = program.generate_columns(program.memory)
         if latest < bound:
             bound, proof = latest, prices
         if not grew or bound <= program.value * (1 + GAP):
@@ -68,7 +68,7 @@ class _InExpectation(Relaxation):
         for p in np.flatnonzero(possible):
             contested[paths.nodes_of(p)] = True
         odds = Odds(*np.maximum(odds, 1 / HUGE))
-        super().__init__(paths._replace(prob=possible * 1.0), odds, memory, contested)
+        super().__init__(paths._replace(prob=possible.astype(float)), odds, memory, contested)
         self.capacity = np.concatenate([memory[contested], paths.size])
         self.unit = self.value = 0.0  # what the solver's 1 is worth, and the LP's optimum so far
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms import flto
-from ..errors import InputError, shown
+from ..errors import InputError, short_repr
 from ..instance import Instance, Request
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths, fidelities, tabulate
+from ..kernels.paths import Paths, fidelities, path_arrays
 from ..kernels.rows import ENTRY, rows_of
-from ..schedule import TOLERANCE, Schedule, check, score, total
-from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, blank_chains, deliver, record, settle
+from ..schedule import TOLERANCE, Schedule, check, schedule_of, score
+from .world import ATTEMPT, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
 
 ROUNDS = 100  # the most times that `backups` runs FLTO, however large the memories are
 
@@ -33,34 +33,34 @@ class Timetable(NamedTuple):
     size: np.ndarray
 
 
-def checked(instance: Instance, schedule: Schedule) -> Schedule:
+def rescored(instance: Instance, schedule: Schedule) -> Schedule:
     """A schedule's slots and paths, scored afresh on this instance, where they must be feasible."""
     if not isinstance(schedule, Schedule):
-        raise InputError(f"schedule: expected a Schedule, as from solve or load_schedule, got {shown(schedule)}")
+        raise InputError(f"schedule: expected a Schedule, as from solve or load_schedule, got {short_repr(schedule)}")
     plans = [score(instance, given.request, given) for given in schedule.accepted]
-    check(instance, scored := replace(total(schedule.algorithm, plans), routing=schedule.routing))
+    check(instance, scored := replace(schedule_of(schedule.algorithm, plans), routing=schedule.routing))
     return scored
 
 
 def prepare(instance: Instance, schedule: Schedule) -> Policy:
     """The policy that follows a feasible schedule. Only its slots and paths are read."""
-    plans = list(checked(instance, schedule).accepted)
+    plans = list(rescored(instance, schedule).accepted)
     planned = replace(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
-    paths = tabulate(planned)
+    paths = path_arrays(planned)
     path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]  # of each plan
-    return _following(planned, paths, path, rows_of(plans))
+    return _policy_of(planned, paths, path, rows_of(plans))
 
 
 def prepare_backups(instance: Instance) -> Policy:
     """The `backups` policy on a routed instance."""
-    paths, memory = tabulate(instance), instance.memory()
+    paths, memory = path_arrays(instance), instance.memory()
     rounds = [flto.choose(paths, memory)[0]]
     while len(rounds[-1].path) and len(rounds) < ROUNDS:
         rounds.append(flto.choose(paths, memory)[0])
     path = np.concatenate([chosen.path for chosen in rounds])
     rows = np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY)
     order = np.lexsort((-fidelities(paths, path, rows), rows["release"][:, 0]))  # by delivery slot, then the best first
-    return _following(instance, paths, path[order], rows[order])
+    return _policy_of(instance, paths, path[order], rows[order])
 
 
 def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Timetable:
@@ -69,26 +69,29 @@ def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.nd
     return Timetable(chains, paths.hops[path], rows, paths.prob[path], paths.group[path], paths.size)
 
 
-def _following(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Policy:
-    rules = Rules(paths.decay, instance.fidelity_threshold - TOLERANCE, False, instance.slots)
-    return partial(follow, timetable_of(instance, paths, path, rows), rules)
+def _policy_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Policy:
+    physics = Physics(paths.decay, instance.fidelity_threshold - TOLERANCE, False, instance.slots)
+    return partial(run_timetable, timetable_of(instance, paths, path, rows), physics)
 
 
 @kernel
-def follow(timetable: Timetable, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray) -> None:
+def run_timetable(
+    timetable: Timetable, physics: Physics, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
+) -> None:
     """Fill `runs` with totals."""
     chains, rows, group = timetable.chains, timetable.rows, timetable.group
     for totals in runs:
         waiting = timetable.size.copy()
         for c, hops in enumerate(timetable.hops):
+            # Clear the chain and find its first slot. Then follow it until something fails.
             slot = delivery = rows[c, 0]["release"]
             for k in range(hops):
                 chains[c, k]["reach"], slot = 0, min(slot, rows[c, k]["entangle"])
-            while slot < delivery and follow_slot(chains, rows, c, hops, slot, rules, ledger, rng):
+            while slot < delivery and follow_slot(chains, rows, c, hops, slot, physics, ledger, rng):
                 slot += 1
-            if slot == delivery and waiting[group[c]]:
-                waiting[group[c]] -= deliver(chains, c, hops, slot, rules, ledger)
-        settle(ledger, totals)
+            if slot == delivery and waiting[group[c]] and deliver(chains, c, hops, slot, physics, ledger):
+                waiting[group[c]] -= 1
+        end_run(ledger, totals)
 
 
 @kernel
@@ -98,14 +101,16 @@ def follow_slot(
     c: int,
     hops: int,
     slot: int,
-    rules: Rules,
+    physics: Physics,
     ledger: Ledger,
     rng: np.random.Generator,
 ) -> bool:
     """Do what chain c's numerology says for this slot, and say whether all of it succeeded."""
     for k in range(hops):
         entry = rows[c, k]
-        chains[c, k]["order"] = ATTEMPT * (entry["entangle"] == slot) + SWAP * (entry["release"] == slot)
+        attempt = ATTEMPT if entry["entangle"] == slot else 0
+        swap = SWAP if entry["release"] == slot else 0
+        chains[c, k]["order"] = attempt | swap
     if len(ledger.events):
-        record(chains, c, hops, slot, ledger)
-    return advance(chains, c, hops, slot, rules, ledger, rng)
+        log_chain(chains, c, hops, slot, ledger)
+    return advance(chains, c, hops, slot, physics, ledger, rng)

@@ -1,8 +1,8 @@
 """The protocol for pairs that belong to no request: any two that meet on a path can be joined.
 
 A pair is known by its *segment*, the stretch of a path that it spans. Paths that run together share their segments.
-In each slot a policy calls `keep`, `join` and `attempt`, which only note its orders, and every other pair is dropped.
-`resolve` then carries the orders out. It alone draws random numbers, so the policy cannot see what will succeed.
+In each slot a policy calls `order_wait`, `order_swap` and `order_attempt`, and every pair without an order is dropped.
+`carry_out` then does as ordered. It alone draws random numbers, so the policy cannot see what will succeed.
 """
 
 from itertools import combinations
@@ -13,7 +13,7 @@ import numpy as np
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths
 from ..kernels.rows import fidelity_of, wait
-from .world import ATTEMPTED, FAILED_ATTEMPT, FAILED_SWAP, HELD, SWAPPED, Ledger, Rules, log
+from .world import ATTEMPTED, FAILED_ATTEMPT, FAILED_SWAP, HELD, SWAPPED, Ledger, Physics, log_event
 
 # An order should leave a pair on `segment`. A swap at `node` joins a pair of `loss` with one of `second_loss`.
 ORDER = np.dtype(
@@ -59,7 +59,7 @@ def new_pool(paths: Paths, memory: np.ndarray) -> tuple[Pool, np.ndarray]:
 
 
 @kernel
-def best(pool: Pool, s: int) -> float:
+def best_loss(pool: Pool, s: int) -> float:
     """The loss of the best pair on segment s that has no order, or infinity."""
     segment = pool.segments[s]
     return pool.losses[segment["next"]] if segment["next"] < segment["stop"] else np.inf
@@ -72,9 +72,9 @@ def has_room(pool: Pool, s: int) -> bool:
 
 
 @kernel
-def take(pool: Pool, s: int) -> float:
-    """Give the `best` pair its memory for this slot, and return its loss."""
-    loss, segment = best(pool, s), pool.segments[s]
+def claim_best(pool: Pool, s: int) -> float:
+    """Give the `best_loss` pair its memory for this slot, and return its loss."""
+    loss, segment = best_loss(pool, s), pool.segments[s]
     segment["next"] += 1
     pool.room[segment["u"]] -= 1
     pool.room[segment["v"]] -= 1
@@ -82,23 +82,23 @@ def take(pool: Pool, s: int) -> float:
 
 
 @kernel
-def keep(pool: Pool, chain: int, s: int) -> None:
+def order_wait(pool: Pool, chain: int, s: int) -> None:
     """Let the best pair on segment s wait."""
-    _order(pool, HELD, chain, s, 1.0)["loss"] = take(pool, s)
+    _order(pool, HELD, chain, s, 1.0)["loss"] = claim_best(pool, s)
 
 
 @kernel
-def join(pool: Pool, chain: int, halves: tuple[int, int], s: int, node: int, prob: float) -> None:
+def order_swap(pool: Pool, chain: int, halves: tuple[int, int], s: int, node: int, prob: float) -> None:
     """Swap the best pairs on two segments that meet at `node`, for one on segment s."""
     order = _order(pool, SWAPPED, chain, s, prob)
-    first, second = halves
+    first, second = halves  # which are put in the order of segment s
     if pool.segments[s]["u"] != pool.segments[first]["u"] and pool.segments[s]["u"] != pool.segments[first]["v"]:
         first, second = second, first
-    order["node"], order["loss"], order["second_loss"] = node, take(pool, first), take(pool, second)
+    order["node"], order["loss"], order["second_loss"] = node, claim_best(pool, first), claim_best(pool, second)
 
 
 @kernel
-def attempt(pool: Pool, chain: int, s: int, prob: float, loss: float) -> None:
+def order_attempt(pool: Pool, chain: int, s: int, prob: float, loss: float) -> None:
     """Attempt the link that is segment s."""
     _order(pool, ATTEMPTED, chain, s, prob)["loss"] = loss
     pool.room[pool.segments[s]["u"]] -= 1
@@ -115,7 +115,7 @@ def _order(pool: Pool, kind: int, chain: int, s: int, prob: float) -> np.void:
 
 
 @kernel
-def resolve(pool: Pool, slot: int, rules: Rules, ledger: Ledger, rng: np.random.Generator) -> None:
+def carry_out(pool: Pool, slot: int, physics: Physics, ledger: Ledger, rng: np.random.Generator) -> None:
     """Carry out this slot's orders against chance. What succeeds is the next slot's pool."""
     made, losses, count = np.empty(pool.given[0], np.int64), np.empty(pool.given[0]), 0
     for order in pool.orders[: pool.given[0]]:
@@ -125,23 +125,24 @@ def resolve(pool: Pool, slot: int, rules: Rules, ledger: Ledger, rng: np.random.
         ledger.free[u, slot - 1] -= 1
         ledger.free[v, slot - 1] -= 1
         if order["kind"] == ATTEMPTED:
-            log(ledger, slot, chain, ATTEMPTED, u, v, np.nan)
+            log_event(ledger, slot, chain, ATTEMPTED, u, v, np.nan)
             if not works:
-                log(ledger, slot, chain, FAILED_ATTEMPT, u, v, np.nan)
+                log_event(ledger, slot, chain, FAILED_ATTEMPT, u, v, np.nan)
         elif order["kind"] == HELD:
-            log(ledger, slot, chain, HELD, u, v, loss)
-            loss = wait(loss, rules.decay)
+            log_event(ledger, slot, chain, HELD, u, v, loss)
+            loss = wait(loss, physics.decay)
         else:
             ledger.free[node, slot - 1] -= 2
-            log(ledger, slot, chain, HELD, u, node, loss)
-            log(ledger, slot, chain, HELD, node, v, order["second_loss"])
-            log(ledger, slot, chain, SWAPPED if works else FAILED_SWAP, node, node, np.nan)
-            loss = wait(loss, rules.decay) + wait(order["second_loss"], rules.decay)
-        if works and fidelity_of(loss) >= rules.threshold:
+            log_event(ledger, slot, chain, HELD, u, node, loss)
+            log_event(ledger, slot, chain, HELD, node, v, order["second_loss"])
+            log_event(ledger, slot, chain, SWAPPED if works else FAILED_SWAP, node, node, np.nan)
+            loss = wait(loss, physics.decay) + wait(order["second_loss"], physics.decay)
+        if works and fidelity_of(loss) >= physics.threshold:
             made[count], losses[count] = order["segment"], loss
             count += 1
-    empty(pool)
-    for n, x in enumerate(np.argsort(made[:count] - 0.5 * np.exp(-losses[:count]))):  # by segment, then the best first
+    clear(pool)
+    # Sort by segment, and the best first within one: the second term is at most a half.
+    for n, x in enumerate(np.argsort(made[:count] - 0.5 * np.exp(-losses[:count]))):
         segment = pool.segments[made[x]]
         if segment["stop"] == 0:
             segment["next"] = n
@@ -149,7 +150,7 @@ def resolve(pool: Pool, slot: int, rules: Rules, ledger: Ledger, rng: np.random.
 
 
 @kernel
-def empty(pool: Pool) -> None:
+def clear(pool: Pool) -> None:
     """Drop all pairs and orders."""
     pool.given[0] = 0
     for s in range(len(pool.segments)):

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..kernels.compiled import kernel
 from ..kernels.rows import fidelity_of, wait
-from .pool import Pool, best
-from .world import Rules
+from .pool import Pool, best_loss
+from .world import Physics
 
 LOSS_WEIGHT = 0.6  # -d ln F / d loss, which is 0.5 at F = 0.5 and 0.75 at F = 1
 
@@ -32,7 +32,7 @@ STEP = np.dtype(
 )
 
 
-class Table(NamedTuple):
+class PlanTable(NamedTuple):
     """By a pair's two ends and the slot, counted from now, in which it exists."""
 
     loss: np.ndarray  # at the end of that slot, except for the whole path's pair, which is delivered at its start
@@ -42,7 +42,7 @@ class Table(NamedTuple):
 
 @kernel
 def replan(
-    steps: np.ndarray, segment: np.ndarray, pool: Pool, prices: np.ndarray, rules: Rules, table: Table
+    steps: np.ndarray, segment: np.ndarray, pool: Pool, prices: np.ndarray, physics: Physics, table: PlanTable
 ) -> tuple[float, int]:
     """Write a plan into `steps`. Its fidelity, which is 0 if none is acceptable, and the slots that it takes.
 
@@ -54,15 +54,15 @@ def replan(
         scratch += (prices[steps[k]["node"], 0] + prices[steps[k + 1]["node"], 0]) * (1 + 1 / steps[k]["link_prob"])
     for strictness in (1.0, 8.0, 1e9):  # if the plan misses the threshold, care more about fidelity
         weight = strictness * LOSS_WEIGHT * scratch
-        _fill(steps, segment, pool, prices[:, : horizon + 1], weight, rules, table)
+        _fill_table(steps, segment, pool, prices[:, : horizon + 1], weight, physics, table)
         root, least = 0, np.inf
         for t in range(1, horizon + 1):
             loss = table.loss[0, hops, t]
             score = table.cost[0, hops, t] + weight * loss
-            if score < least and fidelity_of(loss) >= rules.threshold:
+            if score < least and fidelity_of(loss) >= physics.threshold:
                 root, least = t, score
         if root:
-            _read(steps, segment, pool, root, table.choice)
+            _backtrack(steps, segment, pool, root, table.choice)
             return fidelity_of(table.loss[0, hops, root]), root
         if table.loss[0, hops, horizon] == np.inf:  # time is too short for any plan
             break
@@ -70,8 +70,14 @@ def replan(
 
 
 @kernel
-def _fill(
-    steps: np.ndarray, segment: np.ndarray, pool: Pool, prices: np.ndarray, weight: float, rules: Rules, table: Table
+def _fill_table(
+    steps: np.ndarray,
+    segment: np.ndarray,
+    pool: Pool,
+    prices: np.ndarray,
+    weight: float,
+    physics: Physics,
+    table: PlanTable,
 ) -> None:
     """The recurrence. A pair is in the pool, or has waited, or was attempted, or comes from a swap."""
     (losses, costs, choice), hops = table, len(steps) - 1
@@ -82,8 +88,12 @@ def _fill(
             for t in range(prices.shape[1]):
                 loss, cost, how = np.inf, 0.0, -1
                 if span < hops:
-                    loss, cost = (losses[i, j, t - 1], costs[i, j, t - 1]) if t else (best(pool, segment[i, j]), 0.0)
-                for k in range(i + (span > 1), j if t else 0):
+                    loss, cost = (
+                        (losses[i, j, t - 1], costs[i, j, t - 1]) if t else (best_loss(pool, segment[i, j]), 0.0)
+                    )
+                # A link is attempted, and a longer pair swapped at an inner node, in the slot before, if there is one.
+                first = i if span == 1 else i + 1
+                for k in range(first, j if t > 0 else first):
                     if span == 1:
                         made = steps[i]["link_loss"]
                         paid = (prices[u, t - 1] + prices[v, t - 1]) / steps[i]["link_prob"]
@@ -92,12 +102,12 @@ def _fill(
                         paid = (costs[i, k, t - 1] + costs[k, j, t - 1]) / steps[k]["swap_prob"]
                     if (paid + weight * made) * (1 + 1e-12) < cost + weight * loss:
                         loss, cost, how = made, paid, k
-                losses[i, j, t] = wait(loss, rules.decay) if span < hops and loss < np.inf else loss
+                losses[i, j, t] = wait(loss, physics.decay) if span < hops and loss < np.inf else loss
                 costs[i, j, t], choice[i, j, t] = cost + prices[u, t] + prices[v, t], how
 
 
 @kernel
-def _read(steps: np.ndarray, segment: np.ndarray, pool: Pool, root: int, choice: np.ndarray) -> None:
+def _backtrack(steps: np.ndarray, segment: np.ndarray, pool: Pool, root: int, choice: np.ndarray) -> None:
     """Walk back from the delivery in slot `root`, counting the copies of each pair that it needs."""
     for k in range(len(steps)):
         step = steps[k]
@@ -107,7 +117,7 @@ def _read(steps: np.ndarray, segment: np.ndarray, pool: Pool, root: int, choice:
         i, j, t, copies = pending.pop()
         k, units = choice[i, j, t], copies
         if t == 0:
-            steps[i]["reach"], steps[i]["loss"] = j, best(pool, segment[i, j])
+            steps[i]["reach"], steps[i]["loss"] = j, best_loss(pool, segment[i, j])
         elif k < 0:
             pending.append((i, j, t - 1, copies))
         elif j == i + 1:

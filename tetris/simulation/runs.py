@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import InputError, integer, one_of
 from ..instance import Instance
-from ..routing import complete
+from ..routing import route_missing
 from ..schedule import Schedule
 from ..solver import solve
 from . import adaptive, plan, swap_asap
-from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, play
+from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, run_policy
 
 POLICIES = ("plan", "swap-asap", "adaptive", "backups", "ranked-asap")
 
@@ -66,8 +68,13 @@ def simulate(
     3.0
     """
     runs = integer("runs", runs, 1, 10_000_000)
-    totals, _ = play(prepare(instance, policy, schedule, swaps, cutoff), instance, runs, seed)
-    means = totals.mean(axis=0).tolist()
+    totals, _ = run_policy(prepare(instance, policy, schedule, swaps, cutoff), instance, runs, seed)
+    return outcome_of(policy, totals)
+
+
+def outcome_of(policy: str, totals: np.ndarray) -> Outcome:
+    """The means of runs. `totals` has a row for each, with the columns of `world`."""
+    runs, means = len(totals), totals.mean(axis=0).tolist()
     errors = (totals.std(axis=0, ddof=1) / runs**0.5).tolist() if runs > 1 else [None] * len(means)
     slot = means[SLOT_SUM] / means[DELIVERED] if means[DELIVERED] else None
     return Outcome(policy, runs, means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED], slot)
@@ -86,9 +93,9 @@ def prepare(
     if policy == "plan":
         return plan.prepare(instance, solve(instance) if schedule is None else schedule)
     if policy == "backups":
-        return plan.prepare_backups(complete(instance))
+        return plan.prepare_backups(route_missing(instance))
     if policy == "ranked-asap":
-        return swap_asap.prepare_ranked(complete(instance))
+        return swap_asap.prepare_ranked(route_missing(instance))
     if policy == "swap-asap":
-        return swap_asap.prepare(complete(instance), swaps, cutoff)
-    return adaptive.prepare(complete(instance))
+        return swap_asap.prepare(route_missing(instance), swaps, cutoff)
+    return adaptive.prepare(route_missing(instance))

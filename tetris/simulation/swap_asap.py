@@ -17,9 +17,22 @@ import numpy as np
 from ..errors import integer
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths, greatest_fidelities, tabulate
+from ..kernels.paths import Paths, greatest_fidelities, path_arrays
 from ..kernels.rows import fidelity_of
-from .world import ATTEMPT, SWAP, Ledger, Policy, Rules, advance, attempt, blank_chains, deliver, record, reset, settle
+from .world import (
+    ATTEMPT,
+    SWAP,
+    Ledger,
+    Physics,
+    Policy,
+    advance,
+    attempt_link,
+    blank_chains,
+    deliver,
+    end_run,
+    log_chain,
+    reset,
+)
 
 SWAPS = ("single", "run", "instant")
 TRIES = 4  # for a request, under `ranked-asap`
@@ -40,22 +53,24 @@ class Routes(NamedTuple):
 
 def prepare(instance: Instance, swaps: str, cutoff: int | None) -> Policy:
     """`swap-asap` on a routed instance, with the options of `simulate`."""
-    paths = tabulate(instance)
+    paths = path_arrays(instance)
     choices = _choices(instance, paths, swaps, np.arange(len(paths.hops)))
     routes = Routes(blank_chains(instance, paths), paths.hops, choices, np.arange(len(choices)), False)
     oldest = instance.slots if cutoff is None else min(integer("cutoff", cutoff), instance.slots)
-    return partial(react, routes, swaps != "single", Rules(paths.decay, paths.threshold, swaps == "instant", oldest))
+    return partial(
+        run_swap_asap, routes, swaps != "single", Physics(paths.decay, paths.threshold, swaps == "instant", oldest)
+    )
 
 
 def prepare_ranked(instance: Instance) -> Policy:
     """`ranked-asap` on a routed instance."""
-    paths = tabulate(instance)
+    paths = path_arrays(instance)
     merit = paths.prob / (paths.hops + 1)
     choices = _choices(instance, paths, "single", np.argsort(-merit, kind="stable"))
-    best = np.append(merit, 0)[choices].max(axis=1, initial=0)
+    best = np.append(merit, 0)[choices].max(axis=1, initial=0)  # a choice of -1 reads the appended 0
     request = np.tile(np.argsort(-best, kind="stable"), TRIES)
     routes = Routes(blank_chains(instance, paths), paths.hops, choices[request], request, True)
-    return partial(react, routes, False, Rules(paths.decay, paths.threshold, False, instance.slots))
+    return partial(run_swap_asap, routes, False, Physics(paths.decay, paths.threshold, False, instance.slots))
 
 
 def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) -> np.ndarray:
@@ -73,8 +88,8 @@ def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) ->
 
 
 @kernel
-def react(
-    routes: Routes, whole_runs: bool, rules: Rules, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
+def run_swap_asap(
+    routes: Routes, whole_runs: bool, physics: Physics, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
 ) -> None:
     """Fill `runs` with totals."""
     blanks, hops, choices, request, frees = routes
@@ -85,51 +100,55 @@ def react(
         for slot in range(1, slots + 1):
             for v in range(nodes):
                 room[v] = ledger.free[v, slot - 1]
+            # The tries under way keep their memory, if it is still there.
             for c in range(count):
                 if path[c] >= 0 and frees:
-                    _drop_spoilt(chains, c, hops[path[c]], rules.threshold)
+                    _drop_below_threshold(chains, c, hops[path[c]], physics.threshold)
                 if path[c] >= 0 and (done[request[c]] or not _bind(chains, c, hops[path[c]], frees, room)):
                     path[c] = -1
+            # The others start on their first path that has room.
             for c in range(count):
                 for n in range(choices.shape[1]):
                     p = choices[c, n]
                     if p >= 0 and path[c] < 0 and not done[request[c]] and _bind(blanks, p, hops[p], False, room):
                         path[c] = p
                         reset(chains, c, blanks, p)
+            # Each try delivers, or else attempts and swaps what it can.
             for c in range(count):
                 if path[c] < 0 or done[request[c]]:
                     continue
                 length = hops[path[c]]
-                done[request[c]] = deliver(chains, c, length, slot, rules, ledger)
+                done[request[c]] = deliver(chains, c, length, slot, physics, ledger)
                 if not done[request[c]]:
-                    _drop_spoilt(chains, c, length, rules.threshold)
+                    _drop_below_threshold(chains, c, length, physics.threshold)
                     _give_orders(chains, c, length, whole_runs, frees)
                     if len(ledger.events):
-                        record(chains, c, length, slot, ledger)
-                    for k in range(length if rules.instant else 0):
+                        log_chain(chains, c, length, slot, ledger)
+                    for k in range(length if physics.instant else 0):
                         if chains[c, k]["order"] & ATTEMPT:
-                            attempt(chains, c, k, rng)
-                    advance(chains, c, length, slot, rules, ledger, rng)
-                    done[request[c]] = rules.instant and deliver(chains, c, length, slot, rules, ledger)
-        settle(ledger, totals)
+                            attempt_link(chains, c, k, rng)
+                    advance(chains, c, length, slot, physics, ledger, rng)
+                    done[request[c]] = physics.instant and deliver(chains, c, length, slot, physics, ledger)
+        end_run(ledger, totals)
 
 
 @kernel
 def _bind(chains: np.ndarray, c: int, hops: int, frees: bool, room: np.ndarray) -> bool:
     """Take chain c's units from `room`, if they are there."""
-    for taking in (False, True):
+    for taking in (False, True):  # first only look
         k = 0
         while k <= hops:
-            node, units = chains[c, k]["node"], 1 + (0 < k < hops)
+            node, units = chains[c, k]["node"], 2 if 0 < k < hops else 1
             if room[node] < units:
                 return False
-            room[node] -= units * taking
-            k = max(k + 1, chains[c, k]["reach"] * frees)
+            if taking:
+                room[node] -= units
+            k = max(k + 1, chains[c, k]["reach"]) if frees else k + 1
     return True
 
 
 @kernel
-def _drop_spoilt(chains: np.ndarray, c: int, hops: int, threshold: float) -> None:
+def _drop_below_threshold(chains: np.ndarray, c: int, hops: int, threshold: float) -> None:
     """Drop the pairs that are below the threshold."""
     for k in range(hops):
         cell = chains[c, k]
@@ -141,10 +160,12 @@ def _drop_spoilt(chains: np.ndarray, c: int, hops: int, threshold: float) -> Non
 def _give_orders(chains: np.ndarray, c: int, hops: int, whole_runs: bool, frees: bool) -> None:
     """Attempt each link whose two qubits are free and bound to this chain, and match pairs from the source."""
     for k in range(hops):
-        chains[c, k]["order"] = ATTEMPT * (chains[c, k]["reach"] == 0) + SWAP * (whole_runs and k > 0)
+        attempt = ATTEMPT if chains[c, k]["reach"] == 0 else 0
+        swap = SWAP if whole_runs and k > 0 else 0
+        chains[c, k]["order"] = attempt | swap
     for k in range(hops):
         far = chains[c, k]["reach"]
-        if far:
+        if far:  # the pair uses a qubit of the link that ends at `far`, and swaps there if it has not at k
             for link in range(k if frees else far - 1, far):
                 chains[c, link]["order"] &= ~ATTEMPT
             if chains[c, far]["reach"] and not chains[c, k]["order"] & SWAP:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..instance import Instance, NodeId
 from ..schedule import Schedule
 from .runs import prepare
-from .world import EVENTS, HANDED_OVER, LOGGED, play
+from .world import EVENTS, HANDED_OVER, LOGGED, run_policy
 
 
 class Event(NamedTuple):
@@ -29,8 +29,8 @@ def trace(
 ) -> list[Event]:
     """The first run of `simulate` with this seed, in order of slots; with swaps and failures if `outcomes`."""
     ready = prepare(instance, policy, schedule)
-    totals, _ = play(ready, instance, 1, seed, log=1)  # only to count the events
-    _, events = play(ready, instance, 1, seed, log=int(totals[0, LOGGED]))
+    totals, _ = run_policy(ready, instance, 1, seed, logged=1)  # only to count the events
+    _, events = run_policy(ready, instance, 1, seed, logged=int(totals[0, LOGGED]))
     if not outcomes:
         events = events[events["kind"] <= HANDED_OVER]
     names = [node.id for node in instance.nodes]

@@ -3,20 +3,20 @@
 import numpy as np
 
 from ..kernels.compiled import kernel
-from .pool import Pool, attempt, best, join, keep
+from .pool import Pool, best_loss, order_attempt, order_swap, order_wait
 
 
 @kernel
 def lost_a_pair(steps: np.ndarray, segment: np.ndarray, pool: Pool) -> bool:
     """Whether a pair that the plan counts on has gone to another try."""
     for k in range(len(steps) - 1):
-        if steps[k]["reach"] and best(pool, segment[k, steps[k]["reach"]]) != steps[k]["loss"]:
+        if steps[k]["reach"] and best_loss(pool, segment[k, steps[k]["reach"]]) != steps[k]["loss"]:
             return True
     return False
 
 
 @kernel
-def apportion(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool, np.ndarray]:
+def share_attempts(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool, np.ndarray]:
     """Whether the try fits, and how often it attempts each link in this slot.
 
     Attempts are dealt like seats in a parliament: the next goes to the link that would expect the fewest pairs
@@ -25,8 +25,10 @@ def apportion(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool
     """
     hops, holds = len(steps) - 1, False
     attempts, free = np.zeros(hops, np.int64), np.array([room[step["node"]] for step in steps])
+    # First what cannot wait: the pairs that the try holds, and the attempts whose last chance this is.
     for k in range(hops):
-        attempts[k] = steps[k]["start"] == 0 and not has_time
+        if steps[k]["start"] == 0 and not has_time:
+            attempts[k] = 1
         holds |= steps[k]["reach"] > 0
         if steps[k]["reach"] or attempts[k]:
             free[k] -= 1
@@ -36,7 +38,8 @@ def apportion(steps: np.ndarray, room: np.ndarray, has_time: bool) -> tuple[bool
     while True:
         link, fewest = -1, 1.0
         for k in range(hops):
-            expected = steps[k]["link_prob"] * (attempts[k] + (steps[k]["start"] > 0) + 0.5)
+            later = 1 if steps[k]["start"] > 0 else 0
+            expected = steps[k]["link_prob"] * (attempts[k] + later + 0.5)
             if steps[k]["start"] >= 0 and expected < fewest:
                 link, fewest = k, expected
         if link < 0 or min(free[link], free[link + 1]) == 0:
@@ -55,14 +58,15 @@ def give_orders(steps: np.ndarray, attempts: np.ndarray, segment: np.ndarray, po
         step, far = steps[k], steps[k]["reach"]
         if step["start"] >= 0:
             for _ in range(times):
-                attempt(pool, chain, segment[k, k + 1], step["link_prob"], step["link_loss"])
-            chance *= 1 - (1 - step["link_prob"]) ** max(1, times + (step["start"] > 0))
+                order_attempt(pool, chain, segment[k, k + 1], step["link_prob"], step["link_loss"])
+            in_all = times + 1 if step["start"] > 0 else max(times, 1)
+            chance *= 1 - (1 - step["link_prob"]) ** in_all
         if far and steps[far]["swaps_now"]:
             end = steps[far]["reach"]
             halves = segment[k, far], segment[far, end]
-            join(pool, chain, halves, segment[k, end], steps[far]["node"], steps[far]["swap_prob"])
+            order_swap(pool, chain, halves, segment[k, end], steps[far]["node"], steps[far]["swap_prob"])
         elif far and not step["swaps_now"]:
-            keep(pool, chain, segment[k, far])
+            order_wait(pool, chain, segment[k, far])
         if step["units"] > 0:  # a node inside a pair has swapped already
             chance *= step["swap_prob"]
     return chance

@@ -5,6 +5,7 @@ A *chain* is one try at an end-to-end pair along a path. Its node k has a qubit 
 of the slot. Pairs carry their loss, as in `kernels.rows`.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -37,8 +38,8 @@ CELL = np.dtype(
 )
 
 
-class Rules(NamedTuple):
-    """The physics of a run. With `instant` swaps, a link is made, swapped and delivered within one slot."""
+class Physics(NamedTuple):
+    """What a run takes as given. With `instant` swaps, a link is made, swapped and delivered within one slot."""
 
     decay: Decay
     threshold: float
@@ -58,11 +59,13 @@ class Ledger(NamedTuple):
 Policy = Callable[[Ledger, np.random.Generator, np.ndarray], None]  # it fills each row of the array with a run's totals
 
 
-def play(policy: Policy, instance: Instance, runs: int, seed: int, log: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Each run's totals, and a run's first `log` events."""
+def run_policy(
+    policy: Policy, instance: Instance, runs: int, seed: int, logged: int = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each run's totals, and a run's first `logged` events."""
     rng, memory = np.random.default_rng(integer("seed", seed)), instance.memory()
-    totals, events = np.zeros((runs, 4)), np.zeros(log, EVENT)
-    for batch in np.array_split(totals, -(-runs // 500)):  # Ctrl-C is heard between batches
+    totals, events = np.zeros((runs, 4)), np.zeros(logged, EVENT)
+    for batch in np.array_split(totals, math.ceil(runs / 500)):  # Ctrl-C is heard between batches
         policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, batch)
     return totals, events
 
@@ -83,7 +86,7 @@ def reset(chains: np.ndarray, c: int, blanks: np.ndarray, p: int) -> None:
 
 
 @kernel
-def settle(ledger: Ledger, totals: np.ndarray) -> None:
+def end_run(ledger: Ledger, totals: np.ndarray) -> None:
     """End a run: move its results to `totals`, make sure that it kept within memory, and clear the ledger."""
     free, memory, least = ledger.free.ravel(), ledger.memory.ravel(), 0
     for n in range(len(free)):
@@ -96,7 +99,7 @@ def settle(ledger: Ledger, totals: np.ndarray) -> None:
 
 
 @kernel
-def log(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: float) -> None:
+def log_event(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: float) -> None:
     """Count an event, and write it down if the run is traced."""
     n = int(ledger.totals[LOGGED])
     ledger.totals[LOGGED] += 1
@@ -108,20 +111,22 @@ def log(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss: floa
 
 @kernel
 def advance(
-    chains: np.ndarray, c: int, hops: int, slot: int, rules: Rules, ledger: Ledger, rng: np.random.Generator
+    chains: np.ndarray, c: int, hops: int, slot: int, physics: Physics, ledger: Ledger, rng: np.random.Generator
 ) -> bool:
     """Carry out chain c's orders for one slot, and say whether all of them succeeded.
 
     Swaps ordered at both ends of a pair form one run, which yields a pair only if all of them succeed.
     """
     free, traced, succeeded = ledger.free, len(ledger.events) > 0, True
+    # Each pair and each attempt holds a qubit at both ends, and pairs decay.
     for k in range(hops):
         cell = chains[c, k]
         if cell["reach"] or cell["order"] & ATTEMPT:
             free[cell["node"], slot - 1] -= 1
             free[chains[c, max(cell["reach"], k + 1)]["node"], slot - 1] -= 1
-        if cell["reach"] and not rules.instant:
-            cell["loss"] = wait(cell["loss"], rules.decay)
+        if cell["reach"] and not physics.instant:
+            cell["loss"] = wait(cell["loss"], physics.decay)
+    # From the source onward, each pair absorbs those that are swapped onto it, and free links are attempted.
     for k in range(hops):
         cell = chains[c, k]
         if cell["reach"]:
@@ -130,27 +135,29 @@ def advance(
                 other = chains[c, cell["reach"]]
                 swapped = rng.random() < other["swap_prob"]
                 if traced:
-                    log(ledger, slot, c, SWAPPED if swapped else FAILED_SWAP, other["node"], other["node"], np.nan)
+                    log_event(
+                        ledger, slot, c, SWAPPED if swapped else FAILED_SWAP, other["node"], other["node"], np.nan
+                    )
                 works &= swapped
                 cell["loss"], cell["age"] = cell["loss"] + other["loss"], max(cell["age"], other["age"])
                 cell["reach"], other["reach"] = other["reach"], 0
             succeeded &= works
-            at_once = rules.instant and cell["reach"] == hops and k == 0
-            if not works or (cell["age"] >= rules.cutoff and not at_once):
+            is_finished = physics.instant and cell["reach"] == hops and k == 0
+            if not works or (cell["age"] >= physics.cutoff and not is_finished):
                 cell["reach"] = 0
-            elif rules.instant and not at_once:
-                cell["loss"] = wait(cell["loss"], rules.decay)
+            elif physics.instant and not is_finished:
+                cell["loss"] = wait(cell["loss"], physics.decay)
             cell["age"] += 1
-        elif cell["order"] & ATTEMPT and not rules.instant:
-            made = attempt(chains, c, k, rng)
+        elif cell["order"] & ATTEMPT and not physics.instant:
+            made = attempt_link(chains, c, k, rng)
             if traced and not made:
-                log(ledger, slot, c, FAILED_ATTEMPT, cell["node"], chains[c, k + 1]["node"], np.nan)
+                log_event(ledger, slot, c, FAILED_ATTEMPT, cell["node"], chains[c, k + 1]["node"], np.nan)
             succeeded &= made
     return succeeded
 
 
 @kernel
-def attempt(chains: np.ndarray, c: int, k: int, rng: np.random.Generator) -> bool:
+def attempt_link(chains: np.ndarray, c: int, k: int, rng: np.random.Generator) -> bool:
     """Try link k."""
     cell = chains[c, k]
     if rng.random() < cell["link_prob"]:
@@ -159,34 +166,34 @@ def attempt(chains: np.ndarray, c: int, k: int, rng: np.random.Generator) -> boo
 
 
 @kernel
-def record(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) -> None:
+def log_chain(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) -> None:
     """Log the pairs that chain c holds in this slot, and the links that it attempts."""
     for k in range(hops):
         cell = chains[c, k]
         if cell["reach"]:
-            log(ledger, slot, c, HELD, cell["node"], chains[c, cell["reach"]]["node"], cell["loss"])
+            log_event(ledger, slot, c, HELD, cell["node"], chains[c, cell["reach"]]["node"], cell["loss"])
         elif cell["order"] & ATTEMPT:
-            log(ledger, slot, c, ATTEMPTED, cell["node"], chains[c, k + 1]["node"], np.nan)
+            log_event(ledger, slot, c, ATTEMPTED, cell["node"], chains[c, k + 1]["node"], np.nan)
 
 
 @kernel
-def deliver(chains: np.ndarray, c: int, hops: int, slot: int, rules: Rules, ledger: Ledger) -> bool:
+def deliver(chains: np.ndarray, c: int, hops: int, slot: int, physics: Physics, ledger: Ledger) -> bool:
     """Hand over chain c's end-to-end pair, if it has one at or above the threshold."""
     cell = chains[c, 0]
-    if cell["reach"] != hops or fidelity_of(cell["loss"]) < rules.threshold:
+    if cell["reach"] != hops or fidelity_of(cell["loss"]) < physics.threshold:
         return False
-    hand_over(ledger, slot, c, cell["node"], chains[c, hops]["node"], cell["loss"], rules)
+    hand_over(ledger, slot, c, cell["node"], chains[c, hops]["node"], cell["loss"], physics)
     return True
 
 
 @kernel
-def hand_over(ledger: Ledger, slot: int, c: int, source: int, target: int, loss: float, rules: Rules) -> None:
+def hand_over(ledger: Ledger, slot: int, c: int, source: int, target: int, loss: float, physics: Physics) -> None:
     """Book a delivery."""
-    if not rules.instant:
+    if not physics.instant:
         ledger.free[source, slot - 1] -= 1
         ledger.free[target, slot - 1] -= 1
     ledger.totals[FIDELITY_SUM] += fidelity_of(loss)
     ledger.totals[DELIVERED] += 1
     ledger.totals[SLOT_SUM] += slot
     if len(ledger.events):
-        log(ledger, slot, c, HANDED_OVER, source, target, loss)
+        log_event(ledger, slot, c, HANDED_OVER, source, target, loss)

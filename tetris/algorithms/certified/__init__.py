@@ -12,13 +12,12 @@ Rounds, listed numerologies and search nodes are capped by counts, never by time
 best schedule so far with the bound that was proved, and a warning is logged.
 """
 
-import logging
-
 import numpy as np
 
+from ...errors import log
 from ...instance import Instance
-from ...kernels.paths import greatest_fidelities, tabulate, to_plans
-from ...schedule import Schedule, total
+from ...kernels.paths import greatest_fidelities, path_arrays, to_plans
+from ...schedule import Schedule, schedule_of
 from .. import flto
 from ..options import Options
 from .master import NOISE, SCALE, Master
@@ -28,11 +27,11 @@ ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten t
 
 def certified(instance: Instance, options: Options) -> Schedule:
     """Schedule to within `options.gap` of the optimum, with a proven `upper_bound`."""
-    schedule = search(instance, options)
+    schedule = solve_quietly(instance, options)
     value, bound = schedule.expected_fidelity_sum, schedule.upper_bound or 0.0
     if stopped_short(value, bound, options.gap):
         message = "certified stopped at its cap: the optimum may be %.2g%% higher, not the %g%% asked for; raise effort"
-        logging.getLogger("tetris").warning(message, 100 * (bound / value - 1), 100 * options.gap)
+        log.warning(message, 100 * (bound / value - 1), 100 * options.gap)
     return schedule
 
 
@@ -41,15 +40,16 @@ def stopped_short(value: float, bound: float, gap: float) -> bool:
     return value > 0 and bound > value * (1 + gap + 1e-6)
 
 
-def search(instance: Instance, options: Options) -> Schedule:
+def solve_quietly(instance: Instance, options: Options) -> Schedule:
     """`certified` without its warning, which a sweep gives once for all its trials."""
-    paths, memory = tabulate(instance), instance.memory()
+    paths, memory = path_arrays(instance), instance.memory()
     start = flto.choose(paths, memory.copy())[0]
     best = greatest_fidelities(paths, memory)
+    # Values reach the solver in this unit. If nothing is worth anything, there is nothing to solve.
     unit = float((paths.prob * best).max(initial=0)) / SCALE
     if unit < 1e-300:
-        return total("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
-    master = Master(paths._replace(prob=paths.prob * (best > 0) / unit), memory, start)
+        return schedule_of("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
+    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), memory, start)
     effort = options.effort * (10 if options.gap == 0 else 1)
     rounds, listed, nodes = (max(1, round(cap * effort)) for cap in (ROUNDS, LISTED, NODES))
     bound, factor = np.inf, 1 + options.gap
@@ -57,15 +57,20 @@ def search(instance: Instance, options: Options) -> Schedule:
     def is_open() -> bool:
         return bound > master.value() * factor + NOISE
 
+    # Step 1.
     for _ in range(rounds):
-        prices, gains, latest, grew = master.generate(memory)
+        prices, gains, latest, grew = master.generate_columns(memory)
         bound = min(bound, latest)
         if not (grew and is_open()):
             break
+
+    # Step 2.
     if is_open():
         master.dive(rounds)
     if is_open():
         master.improve(bound / factor, options.gap / 4, nodes)
+
+    # Step 3.
     slack = latest - master.value() * factor
     if is_open() and master.list_all(prices, gains - slack, listed):
         bound = min(bound, max(master.improve(bound / factor, options.gap, nodes), latest - slack))
@@ -73,4 +78,4 @@ def search(instance: Instance, options: Options) -> Schedule:
     plans = to_plans(instance, paths, master.choices())
     # Requests worth too little for the solver to notice are served from what is left.
     plans += to_plans(instance, paths, flto.choose(*master.leftover(paths))[0])
-    return total("certified", plans, float(bound * unit))
+    return schedule_of("certified", plans, float(bound * unit))

@@ -4,10 +4,10 @@ from itertools import count
 
 import numpy as np
 
-from ..._support.highs import Program
+from ..._support.highs import LinearProgram
 from ...kernels.compiled import kernel
-from ...kernels.paths import Choices, Odds, Paths, certainty, fidelities
-from ...kernels.rows import ENTRY, fits, take
+from ...kernels.paths import Choices, Odds, Paths, certain_odds, fidelities
+from ...kernels.rows import ENTRY, fits, reserve
 from .labels import price_path
 
 SCALE = 1e4  # the best numerology's value, as HiGHS should see it
@@ -23,15 +23,17 @@ class Relaxation:
 
     def __init__(self, paths: Paths, odds: Odds, memory: np.ndarray, contested: np.ndarray) -> None:
         self.paths, self.odds, self.memory, self.contested = paths, odds, memory, contested
+        # The program's row for each node and slot, or -1.
         self.row_of = np.where(contested, contested.cumsum().reshape(memory.shape) - 1, -1)
-        self.program = Program(np.concatenate([memory[contested], paths.size]))
-        self.pool = np.empty((50_000, 6))
+        self.program = LinearProgram(np.concatenate([memory[contested], paths.size]))
+        self.pool = np.empty((50_000, 6))  # room for the labels of one path
         self.columns: dict[tuple[int, bytes], int] = {}
         self.path, self.rows = np.zeros(0, np.int64), np.zeros((0, paths.nodes.shape[1]), ENTRY)
 
     def add(self, path: np.ndarray, rows: np.ndarray) -> bool:
         """Add the numerologies that are new, and say if any was."""
-        paths, new, entries, first_group = self.paths, [], [], int(self.contested.sum())
+        paths, new, entries = self.paths, [], []
+        first_group = int(self.contested.sum())  # the groups' rows follow those of memory
         for n, (p, row) in enumerate(zip(path.tolist(), rows)):
             if (key := (p, row.tobytes())) not in self.columns:
                 self.columns[key] = len(self.columns)
@@ -51,20 +53,23 @@ class Relaxation:
         """Solve the LP. The price of each row."""
         return self.program.solve()[1]
 
-    def generate(self, room: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, bool]:
+    def generate_columns(self, room: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, bool]:
         """Price within `room`. The prices β, each group's α, their bound L, and if columns were added."""
         paths, duals = self.paths, self.duals()
         prices, floor = np.zeros(self.memory.shape), duals[-len(paths.size) :]
         prices[self.contested] = duals[: -len(paths.size)]
         gains, found = floor.copy(), []
         for p, group in enumerate(paths.group.tolist()):
-            while not (priced := price_path(paths, self.odds, p, room, prices, floor[group], False, self.pool))[2]:
+            while True:
+                rows, gain, complete = price_path(paths, self.odds, p, room, prices, floor[group], False, self.pool)
+                if complete:
+                    break
                 self.pool = np.empty((2 * len(self.pool), 6))
-            rows, gain, _ = priced
             gains[group] = max(gains[group], gain.max(initial=0))
             best = np.argsort(-gain, kind="stable")[:PER_ROUND]
             found.append(rows[best[gain[best] > floor[group] + NOISE]])
-        return (prices, gains, (self.memory * prices).sum() + (paths.size * gains).sum(), self._add_by_path(found))
+        bound = (self.memory * prices).sum() + (paths.size * gains).sum()
+        return prices, gains, bound, self._add_by_path(found)
 
     def _add_by_path(self, found: list[np.ndarray]) -> bool:
         path = np.arange(len(found)).repeat([len(rows) for rows in found])
@@ -75,10 +80,11 @@ class Master(Relaxation):
     """The integer program, and `counts`: how often the best schedule known uses each column."""
 
     def __init__(self, paths: Paths, memory: np.ndarray, start: Choices) -> None:
+        # A node needs no row in a slot in which it could serve all its requests at once.
         demand = np.zeros(len(memory), np.int64)
         for p in np.flatnonzero(paths.prob):
             demand[paths.nodes_of(p)] += 2 * paths.size[paths.group[p]]
-        super().__init__(paths, certainty(paths), memory, contested=demand[:, None] > memory)
+        super().__init__(paths, certain_odds(paths), memory, contested=demand[:, None] > memory)
         self.values, self.counts = np.zeros(0), np.zeros(0, np.int64)
         self.add(start.path, start.rows)
         for p, row in zip(start.path.tolist(), start.rows):
@@ -99,36 +105,38 @@ class Master(Relaxation):
         room, fixed = self.memory.copy(), np.zeros(len(self.counts), np.int64)
         upper = np.full(len(fixed), np.inf)
         for step in count():
+            # Fix whatever the LP already takes whole.
             share = self.program.solve()[0] - fixed
             whole = np.floor(share + NOISE).astype(np.int64)
             for column in np.flatnonzero(whole):
-                take(*self._numerology(column), room, whole[column])
+                reserve(*self._numerology(column), room, whole[column])
             fixed += whole
             partial = np.flatnonzero(share - whole > 10 * NOISE)
             if not len(partial):
                 break
+            # Round up the most valuable fraction if it fits, and else down.
             column = partial[np.argmax(((share - whole) * self.values)[partial])]
             if fits(*self._numerology(column), room):
-                take(*self._numerology(column), room, 1)
+                reserve(*self._numerology(column), room, 1)
                 fixed[column] += 1
             else:
                 upper[column] = fixed[column]
             self.program.restrict(fixed, upper)
             if step < rounds:
-                self.generate(room)
+                self.generate_columns(room)
                 more = 0, len(self.counts) - len(fixed)
                 fixed, upper = np.pad(fixed, more), np.pad(upper, more, constant_values=np.inf)
         self._keep(fixed)
-        self.program.restrict(0 * fixed, np.full(len(fixed), np.inf))
+        self.program.restrict(np.zeros(len(fixed)), np.full(len(fixed), np.inf))
 
     def list_all(self, prices: np.ndarray, floor: np.ndarray, most: int) -> bool:
         """Add every numerology whose gain reaches its group's `floor`, unless there are more than `most`."""
         found, pool = [], np.empty((min(100 * most + 1000, 5_000_000), 6))
         for p, group in enumerate(self.paths.group.tolist()):
             least = floor[group] - NOISE if self.paths.prob[p] > 0 else 1.0
-            rows, _, whole = price_path(self.paths, self.odds, p, self.memory, prices, least, True, pool)
+            rows, _, complete = price_path(self.paths, self.odds, p, self.memory, prices, least, True, pool)
             most -= len(rows)
-            if most < 0 or not whole:
+            if most < 0 or not complete:
                 return False
             found.append(rows)
         self._add_by_path(found)
@@ -136,7 +144,7 @@ class Master(Relaxation):
 
     def improve(self, enough: float, gap: float, nodes: int) -> float:
         """Solve the integer program, and return its bound, which holds for the known columns."""
-        counts, bound = self.program.solve_whole(self.counts, enough, gap, nodes)
+        counts, bound = self.program.solve_integer(self.counts, enough, gap, nodes)
         self._keep(counts)
         return bound + NOISE * len(self.paths.members)  # HiGHS's tolerance, once for each request
 
@@ -145,14 +153,14 @@ class Master(Relaxation):
         columns = np.arange(len(self.counts)).repeat(self.counts)
         columns = columns[np.argsort(self.path[columns], kind="stable")]
         group = self.paths.group[self.path[columns]]
-        turn = np.arange(len(group)) - np.searchsorted(group, group)
+        turn = np.arange(len(group)) - np.searchsorted(group, group)  # each column's place within its group
         return Choices(self.paths.members[self.paths.first[group] + turn], self.path[columns], self.rows[columns])
 
     def leftover(self, paths: Paths) -> tuple[Paths, np.ndarray]:
         """`paths` with only the requests that `choices` leaves unserved, and the memory that it leaves."""
         memory = self.memory.copy()
         for column in np.flatnonzero(self.counts):
-            take(*self._numerology(column), memory, self.counts[column])
+            reserve(*self._numerology(column), memory, self.counts[column])
         served = np.bincount(paths.group[self.path].repeat(self.counts), minlength=len(paths.size))
         return paths._replace(first=paths.first + served, size=paths.size - served), memory
 

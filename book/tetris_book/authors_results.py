@@ -1,0 +1,62 @@
+"""What the authors' 2024 program gives on the grids of Figs. 8(a, b), 9 and 10, and whether our curves agree.
+
+`authors_results.csv` holds that program's output, not values read off the printed figures: means of 50 trials and
+their standard errors, with `greedy` paths, from `510117/Fidelity-Aware-Swapping-Ton` at 34f71a4 with its algorithms
+and scoring unchanged. It came with the project's specification, and holds none of the program's code.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from tetris.experiments.statistics import ACCEPTED, FIDELITY, Estimate, half_width
+
+THEIRS = "The authors' program"
+# The program runs this point on the very network that it took the requests from, so there they are all far apart.
+NOT_COMPARABLE = ("entangle_ms", 0.7)
+FALSE_ALARM = 0.05  # the chance that sampling alone makes any of the values compared disagree, at most
+
+
+@cache
+def _curves() -> pd.DataFrame:
+    return pd.read_csv(Path(__file__).with_name("authors_results.csv"))
+
+
+def points(x: str, metric: str) -> pd.DataFrame:
+    """The program's means with 95% intervals: a row for each value of parameter `x`, a column for each curve."""
+    rows = _curves()[_curves().parameter == x]
+    errors = map(half_width, rows[f"{metric}_error"], rows.trials - 1)
+    estimates = [Estimate(float(value), error) for value, error in zip(rows[metric], errors)]
+    return rows.assign(estimate=estimates).pivot(index="value", columns="algorithm", values="estimate")
+
+
+def compare(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Set sweeps, keyed by the parameter that each varies, beside the program: a row for each value that both have.
+
+    UB is left out, since the program's is another quantity, and so is the point `NOT_COMPARABLE`. ``z`` is the
+    difference of the two means in standard errors. A value ``agrees`` unless Welch's test rejects their equality at
+    the level `FALSE_ALARM` divided by the number of rows (Bonferroni's correction).
+    """
+    keys, parts = ["parameter", "value", "algorithm"], []
+    for x, table in tables.items():
+        for metric in (FIDELITY, ACCEPTED):
+            trials = table.assign(parameter=x, value=table[x].astype(float)).groupby(keys)[metric]
+            ours = trials.agg(ours="mean", our_error="sem", our_trials="count")
+            theirs = _curves().rename(columns={metric: "theirs", f"{metric}_error": "their_error"})
+            parts.append(
+                theirs[[*keys, "trials", "theirs", "their_error"]].join(ours, keys, "inner").assign(metric=metric)
+            )
+    both = pd.concat(parts, ignore_index=True)
+    is_odd = (both.parameter == NOT_COMPARABLE[0]) & (both.value == NOT_COMPARABLE[1])
+    both = both[(both.algorithm != "ub") & ~is_odd]
+
+    our_variance, their_variance = both.our_error**2, both.their_error**2
+    variance = our_variance + their_variance
+    freedom = variance**2 / (our_variance**2 / (both.our_trials - 1) + their_variance**2 / (both.trials - 1))
+    z = (both.ours - both.theirs) / np.sqrt(variance)
+    p = 2 * stdtr(freedom, -z.abs())
+    return both.assign(z=z, p=p, agrees=p * len(both) > FALSE_ALARM)

@@ -1,0 +1,100 @@
+"""The book's other charts: shares, plain lines, rows of points, and spreads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from tetris.experiments.statistics import FIDELITY, Estimate
+from tetris.plots.style import PALETTE, label_axes, new_figure, plain_text, style_of, title_of
+from tetris.plots.sweep_charts import curves, same_scale, with_legend
+
+
+def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
+    """A panel for each sweep, keyed by the parameter that it varies: the algorithms as shares of one of them."""
+    canvas, axes = new_figure(1, len(tables), (3.0, 3.5))
+    for ax, (x, table) in zip(axes, tables.items()):
+        curves(ax, table, x, relative_to=relative_to)
+    same_scale(axes)
+    for ax in axes[1:]:
+        ax.set_ylabel("")
+    return with_legend(canvas, axes[0])
+
+
+def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend: str | None = None) -> Figure:
+    """A panel for each titled frame, all on one scale, with a line for each column, of numbers or `Estimate`s."""
+    canvas, axes = new_figure(1, len(frames), (min(6.4, 9 / len(frames)), 3.5))
+    for ax, (title, frame) in zip(axes, frames.items()):
+        for n, name in enumerate(frame):
+            look: dict[str, Any] = {
+                "marker": "os^vDPX*"[n % 8] if len(frame) < 30 else "",
+                "linestyle": ["-", "--", "-.", ":"][n % 4],
+            }
+            colour = [*PALETTE, "black", "0.55"][n % 8]
+            look = style_of(name) if title_of(name) != str(name) else look | {"color": colour, "markersize": 4}
+            cells = [cell if isinstance(cell, Estimate) else (cell, np.nan) for cell in frame[name]]
+            value, error = np.reshape(cells, (-1, 2)).T
+            ax.plot(frame.index, value, label=plain_text(title_of(name)), **look)
+            ax.errorbar(frame.index, value, error, fmt="none", ecolor=look["color"], capsize=2, elinewidth=0.7)
+        label_axes(ax, str(frame.index.name), y if ax is axes[0] else "", title)
+        if pd.api.types.is_integer_dtype(frame.index):
+            ax.xaxis.get_major_locator().set_params(integer=True)
+        if log:
+            ax.set(xscale="log", yscale="log")
+            ax.set_xticks(frame.index, map(str, frame.index))
+            ax.set_xticks([], minor=True)
+        if frame.size and (legend is None or ax is axes[-1]):
+            ax.legend(frameon=False, fontsize=8, title=legend)
+    same_scale(axes)
+    return canvas
+
+
+def bars(frame: pd.DataFrame, x: str) -> Figure:
+    """A frame of shares, as `Estimate`s: a group of points with intervals for each row."""
+    canvas, (ax,) = new_figure(size=(8, 1.2 + 0.16 * len(frame) * (len(frame.columns) + 1)))
+    _rungs(ax, frame, x)
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    return with_legend(canvas, ax)
+
+
+def ladder(levels: pd.DataFrame, margins: pd.DataFrame) -> Figure:
+    """`bars` twice over the same rows: fidelity sums, and beside them margins. The last row is set apart."""
+    canvas, (left, right) = new_figure(1, 2, (4.5, 1.2 + 0.52 * len(levels)), sharey=True)
+    _rungs(left, levels, FIDELITY)
+    _rungs(right, margins, "FLTO's margin over the baseline")
+    right.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    for ax in (left, right):
+        ax.axhspan(len(levels) - 1.5, len(levels) - 0.5, color="0.92", zorder=0)
+    return with_legend(canvas, left)
+
+
+def _rungs(ax: Axes, frame: pd.DataFrame, x: str) -> None:
+    for n, name in enumerate(frame):
+        value, error = np.array([Estimate(*cell) for cell in frame[name]]).T
+        rows = np.arange(len(frame)) + (n - (len(frame.columns) - 1) / 2) / (len(frame.columns) + 1)
+        look: dict[str, Any] = style_of(name, n) | {"linestyle": "none"}
+        ax.errorbar(value, rows, xerr=error, label=plain_text(title_of(name)), capsize=2, **look)
+    ax.set_yticks(range(len(frame)), map(plain_text, frame.index))
+    ax.set_ylim(len(frame) - 0.5, -0.5)
+    ax.axvline(0, color="0.5", linewidth=0.8)
+    label_axes(ax, x, "")
+
+
+def spread(samples: pd.DataFrame, x: str) -> Figure:
+    """Shares, a row for each column: every trial as a dot, over a box for the quartiles."""
+    canvas, (ax,) = new_figure(size=(8, 1 + 0.55 * len(samples.columns)))
+    for row, sample in enumerate(samples.to_numpy().T):
+        heights = row + 0.4 * (np.arange(len(sample)) * 0.618 % 1 - 0.5)
+        ax.plot(sample, heights, "o", color=PALETTE[0], alpha=0.5, markersize=4, markeredgewidth=0)
+        ax.boxplot(
+            sample, positions=[row], widths=0.6, orientation="horizontal", whis=(0, 100), medianprops={"color": "black"}
+        )
+    ax.set_yticks(range(len(samples.columns)), map(plain_text, samples))
+    ax.invert_yaxis()
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    label_axes(ax, x, "")
+    return canvas

@@ -1,0 +1,56 @@
+"""Charts of the policies beside their bound, from sweeps that vary the setup."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from tetris.experiments.statistics import summary
+from tetris.plots.style import label_axes, new_figure, style_of, title_of
+from tetris.plots.sweep_charts import curves, with_legend
+
+BOUND = "policy-bound"
+RUNGS = {
+    "plan": "One try",
+    "backups": "Spare tries",
+    "swap-asap": "Retries",
+    "ranked-asap": "Choosing whom to serve",
+    "adaptive": "Re-planning",
+    BOUND: "No policy does better",
+}
+
+
+def rungs(table: pd.DataFrame) -> Figure:
+    """For each setup, a bar for each policy's mean, labelled with that mean and its share of the bound."""
+    means, shares = summary(table, "setup"), summary(table, "setup", relative_to=BOUND)
+    canvas, axes = new_figure(1, len(means), (9 / len(means), 3.4), sharex=True, sharey=True)
+    for ax, setup in zip(axes, means.index):
+        value, error = np.array([means[name][setup] for name in RUNGS]).T
+        colours = [style_of(name)["color"] for name in RUNGS]
+        bars = ax.barh(range(len(RUNGS)), value, xerr=error, color=colours, height=0.6, alpha=0.85, capsize=2)
+        bars[-1].set(fill=False, edgecolor=colours[-1], linestyle=":")
+        of_bound = [f" ({shares[name][setup].value:.0%})" if name != BOUND and value[-1] else "" for name in RUNGS]
+        ax.bar_label(bars, [f"{mean:.1f}{share}" for mean, share in zip(value, of_bound)], padding=4, fontsize=9)
+        ax.set_yticks(range(len(RUNGS)), [f"{step}\n({title_of(name)})" for name, step in RUNGS.items()], fontsize=9)
+        ax.margins(x=0.22)
+        label_axes(ax, "Mean fidelity sum delivered", "", f"The “{setup}” setup")
+    return canvas
+
+
+def shares(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each policy's share of the bound: a column for each parameter's table, and a row for each setup."""
+    setups = next(iter(tables.values())).setup.unique()
+    size = (3.2, 2.9) if len(tables) > 1 else (8.4, 3.6)
+    canvas, axes = new_figure(len(setups), len(tables), size, sharey=True)
+    for row, setup in zip(axes.reshape(len(setups), -1), setups):
+        for ax, (x, table) in zip(row, tables.items()):
+            curves(ax, table[table.setup == setup], x, relative_to=BOUND)
+            ax.set_ylabel("Share of the bound" if ax is row[0] else "")
+        row[0].set_title(f"The “{setup}” setup", loc="left", fontsize=10)
+    return with_legend(canvas, axes[0])
+
+
+def share_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The values that `shares` draws."""
+    return {x: summary(table, ["setup", x], relative_to=BOUND).drop(columns=BOUND) for x, table in tables.items()}

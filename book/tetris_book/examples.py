@@ -1,0 +1,40 @@
+"""Small instances that the paper or the book reasons about."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from tetris.experiments.constructions import chain
+from tetris.instance import Instance, Request
+from tetris.numerology import Numerology
+
+# Section I's example: the links, the slot that its numbers imply, and the trees of Fig. 1(b) and (c).
+EXAMPLE_LINKS = (0.98, 0.98, 0.95, 0.9)
+EXAMPLE_SLOT_MS = 0.8
+EXAMPLE_PATH = ("v1", "v2", "v3", "v4", "v5")
+SKEWED = Numerology(EXAMPLE_PATH, entangle=(1, 1, 2, 3), swap=(2, 3, 4), deliver=5)
+COMPLETE = Numerology(EXAMPLE_PATH, entangle=(1, 1, 1, 1), swap=(2, 3, 2), deliver=4)
+
+
+def named_chain(fidelities: Sequence[float], **settings: Any) -> Instance:
+    """`chain`, with its nodes named v1, v2 and so on, as in the paper."""
+    return chain(fidelities, names=[f"v{k + 1}" for k in range(len(fidelities) + 1)], **settings)
+
+
+def crowded_chain(slots: int = 7, memory: int = 3) -> Instance:
+    """Six nodes in a line, and more requests than their memory can serve."""
+    line = named_chain([0.97, 0.95, 0.98, 0.96, 0.97], memory=memory, prob=0.95, slots=slots)
+    return with_requests(line, [(0, 5), (0, 2), (1, 4), (2, 5), (0, 3), (3, 5), (1, 3), (2, 4)])
+
+
+def four_requests() -> Instance:
+    """The instance on which the book works FLTO and FNPR through: five nodes of three units, and five slots."""
+    line = named_chain([0.98, 0.95, 0.95, 0.98], memory=3, prob=0.9, slots=5)
+    line = replace(line, links=[*line.links[:-1], replace(line.links[-1], prob=0.95)])  # so that no two paths tie
+    return with_requests(line, [(0, 4), (1, 3), (1, 4), (2, 4)])
+
+
+def with_requests(line: Instance, spans: Sequence[tuple[int, int]]) -> Instance:
+    """A chain with these requests instead of its own. A span gives the places of a request's ends, from 0."""
+    paths = [tuple(node.id for node in line.nodes[i : j + 1]) for i, j in spans]
+    return replace(line, requests=[Request(path[0], path[-1], (path,)) for path in paths])

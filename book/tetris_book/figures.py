@@ -1,0 +1,150 @@
+"""The experiments of Figs. 8 to 11: their grids, and a figure's sweeps under one or more sets of rules."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tetris.errors import InputError, one_of
+from tetris.experiments.rules import RULES
+from tetris.experiments.statistics import FIDELITY, Estimate, margin, mean, summary, values
+from tetris.experiments.sweeps import PAPER, by_name, sweep
+from tetris.instance import as_tuple
+from tetris.simulation import POLICIES
+
+from . import authors_results
+
+OURS, BASELINES = ["fnpr", "flto"], ["nesting", "linear", "asap"]
+GRIDS: dict[str, list[Any]] = {
+    "requests": [10, 30, 50, 70, 90],
+    "routing": ["greedy", "qcast", "reps"],
+    "swap_prob": [0.5, 0.6, 0.7, 0.8, 0.9],
+    "entangle_ms": [0.1, 0.25, 0.4, 0.55, 0.7],
+    "slot_ms": [1.25, 1.5, 2.0, 2.25, 2.3],
+    "slots": [5, 9, 13, 17, 21],
+    "memory": [6, 8, 10, 12, 14],
+    "min_fidelity": [0.6, 0.7, 0.8, 0.9, 0.95],
+    "fidelity_threshold": [0.4, 0.45, 0.5, 0.55, 0.6],
+    "link_prob": [0.005, 0.0075, 0.01, 0.0125, 0.015],
+}
+DECADES = [0.0001, 0.001, 0.01, 0.1, 1.0]
+FIGS_9_AND_10 = ["swap_prob", "entangle_ms", "slot_ms", "slots", "memory", "min_fidelity", "fidelity_threshold"]
+HEADS = {"published": "As published", "simulator": "As published (2025)", "equations": "By the equations"}
+_WHERE = ("workers", "cluster", "cache", "version")  # settings that change no result
+
+
+def margins_of(leader: str, table: pd.DataFrame, x: str) -> pd.DataFrame:
+    """One curve's paired margin over each curve of a sweep, with a row for each value of `x`."""
+    shares = summary(table, x, relative_to=leader).sort_index()
+    return shares.map(lambda share: Estimate(1 - share.value, share.error))
+
+
+class Row(NamedTuple):
+    """One row of a figure's panels: a sweep of parameter `x`, with a column ``rules``."""
+
+    x: str
+    table: pd.DataFrame
+    routing: Any = None
+
+    def under(self, rules: str) -> pd.DataFrame:
+        """The part of the table that was scored by these rules."""
+        return self.table[self.table.rules == rules]
+
+    @property
+    def ends(self) -> tuple[Any, Any]:
+        """The least and the greatest value of `x`."""
+        return self.table[self.x].min(), self.table[self.x].max()
+
+
+class Study:
+    """The sweeps of one figure. Every trial is scored under each of the `rules`.
+
+    `grids` gives each row's parameter and values. With `routings`, each grid gets a row for each method.
+    UB is measured even if it is not among the `algorithms`, for their shares of it, unless `with_ub` is off.
+    A policy of `simulate` among the `algorithms` is run by the equations alone. `common` goes to `sweep`.
+    """
+
+    def __init__(
+        self,
+        grids: Iterable[tuple[str, Any]],
+        rules: str | Iterable[str],
+        algorithms: Any = PAPER,
+        routings: Iterable[Any] | None = None,
+        with_ub: bool = True,
+        **common: Any,
+    ) -> None:
+        given = [rules] if isinstance(rules, str) else as_tuple("rules", rules)
+        self.rules = list(dict.fromkeys(one_of("rules", name, RULES) for name in given))
+        self.algorithms, self.common, self.with_ub = by_name(algorithms), common, with_ub
+        self.settings = {name: value for name, value in common.items() if name not in _WHERE}
+        methods = [None] if routings is None else as_tuple("routing", routings)
+        if not (self.rules and methods):
+            raise InputError(f"{'routing' if self.rules else 'rules'}: expected at least one value, got []")
+        self.rows = [Row(x, self._sweep(x, grid, method), method) for x, grid in grids for method in methods]
+
+    def _sweep(self, x: str, grid: Any, routing: Any) -> pd.DataFrame:
+        common = self.common if routing is None else self.common | {"routing": routing}
+        policies = {name: each for name, each in self.algorithms.items() if each in (*POLICIES, "policy-bound")}
+        planners = {name: each for name, each in self.algorithms.items() if name not in policies}
+        planners |= {"ub": "ub"} if self.with_ub else {}
+        tables = [sweep({x: grid, "rules": self.rules}, planners, **common)]
+        if policies:  # `sweep` refuses them if the equations are not among the rules
+            rules = ["equations"] if "equations" in self.rules else self.rules
+            tables.append(sweep({x: grid, "rules": rules}, policies, **common))
+        return pd.concat(tables, ignore_index=True)
+
+    def values(self, row: int, rules: str, algorithm: str, at: Any, metric: str = FIDELITY) -> np.ndarray:
+        """An algorithm's results, trial by trial, at one point of a row."""
+        return values(self.rows[row].under(rules), algorithm, metric, **{self.rows[row].x: at})
+
+    def lead(self, row: int, rules: str, ours: str, rival: str, at: Any) -> Estimate:
+        """One curve's margin over another, at one point of a row."""
+        return margin(self.values(row, rules, ours, at), self.values(row, rules, rival, at))
+
+    @property
+    def leader(self) -> str:
+        """The curve that others are measured against: FLTO, or UB in a study without it."""
+        return "flto" if "flto" in self.algorithms else "ub"
+
+    def margins(self, row: Row, rules: str) -> pd.DataFrame:
+        """The `leader`'s margins: a row for each point, and a column for each curve."""
+        return margins_of(self.leader, row.under(rules), row.x)
+
+    def change(self, row: int, rules: str, algorithm: str, start: Any, end: Any, metric: str = FIDELITY) -> Estimate:
+        """The paired change in a curve between two points of a row."""
+        before, after = (self.values(row, rules, algorithm, at, metric) for at in (start, end))
+        return mean(after - before)
+
+    def directions(self, rules: str, metric: str = FIDELITY) -> list[str]:
+        """For each row, whether the `leader` ``rises`` or ``falls`` from end to end, or shows ``no clear change``."""
+        changes = [self.change(n, rules, self.leader, *row.ends, metric) for n, row in enumerate(self.rows)]
+        return ["rises" if each.low > 0 else "falls" if each.high < 0 else "no clear change" for each in changes]
+
+    def is_as_in_the_book(self, rules: list[str], setup: str = "published", trials: int = 50) -> bool:
+        """Whether this is the run that a page's text describes, given that page's rules, setup and trials."""
+        settings = {"setup": setup, "trials": trials, "seed": 0, "start": "first"}
+        on_grids = all(list(row.table[row.x].unique()) in (GRIDS.get(row.x), DECADES) for row in self.rows)
+        routings = list(dict.fromkeys(row.routing for row in self.rows))
+        is_same = (self.rules, self.settings, list(self.algorithms.values())) == (rules, settings, list(PAPER))
+        return is_same and on_grids and routings in ([None], GRIDS["routing"])
+
+    def is_the_programs(self, row: Row, rules: str) -> bool:
+        """Whether a row repeats an experiment of the authors' program, so that its points belong beside ours."""
+        settings = {"routing": row.routing or "greedy", "start": "first", **self.settings, "rules": rules}
+        needed = {"setup": "published", "rules": "published", "routing": "greedy", "start": "first"}
+        return {name: value for name, value in settings.items() if name not in ("trials", "seed")} == needed
+
+    def agrees_with_the_program(self) -> bool:
+        """Whether `authors_results.compare` finds values to compare, and no disagreement among them."""
+        rows = [row for row in self.rows if self.is_the_programs(row, "published")]
+        compared = authors_results.compare({row.x: row.under("published") for row in rows})
+        return bool(len(compared) and compared.agrees.all())
+
+
+def beside_the_program(rules: str, **common: Any) -> pd.DataFrame:
+    """`authors_results.compare` for every grid that the program has points on. `common` goes to `sweep`."""
+    varied, curves = ["requests", *FIGS_9_AND_10], [*OURS, *BASELINES]
+    return authors_results.compare(
+        {x: sweep({x: GRIDS[x]}, curves, setup="published", rules=rules, **common) for x in varied}
+    )

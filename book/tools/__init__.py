@@ -1,0 +1,1 @@
+"""The jobs of `run.py` (`book`, `figure`, `bench`, `replay`), and Sphinx extensions (`pages`, `sources`, `toys`)."""

@@ -1,0 +1,61 @@
+"""`run.py book`: execute every notebook in place, and render the book from them."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from tetris.formats.files import write_atomically
+
+from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
+
+
+def render(book: Path = ROOT / "book") -> Path:
+    """Build a book folder from the notebooks' stored outputs, with warnings as errors. Its start page."""
+    for made in ("notebooks", "_build"):
+        shutil.rmtree(book / made, ignore_errors=True)
+    shutil.copytree(NOTEBOOKS, book / "notebooks", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(book)]
+    result = subprocess.run([*command, "-W", "--keep-going", "--all", "-q"], cwd=ROOT, capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(result.stdout + result.stderr)
+    return book / "_build" / "html" / "index.html"
+
+
+def _turn(notebook: Path) -> tuple[bool, bool]:
+    """The figures go first, since other pages read their results from the cache. The slowest of those follow."""
+    return not notebook.stem.startswith("fig"), notebook.stem not in ("chance", "scoreboard")
+
+
+def _timed(notebook: Path) -> float | str:
+    """Execute a notebook in place. The seconds that it took, or what it raised."""
+    start = time.perf_counter()
+    try:
+        execute(notebook, notebook)
+    except FAILURES as error:
+        return str(error)
+    return time.perf_counter() - start
+
+
+def main() -> None:
+    """Run the job."""
+    parser = argparse.ArgumentParser(prog="run.py book", description=__doc__)
+    parser.add_argument("--stored", action="store_true", help="render the committed outputs, executing nothing")
+    notebooks = [] if parser.parse_args().stored else sorted(NOTEBOOKS.glob("*.ipynb"))
+    # Two at a time: one's sweeps use the core that the other leaves idle while it starts or draws.
+    with ProcessPoolExecutor(2) as pool:
+        for notebook, result in [(file, pool.submit(_timed, file)) for file in sorted(notebooks, key=_turn)]:
+            if isinstance(outcome := result.result(), str):
+                pool.shutdown(cancel_futures=True)
+                sys.exit(f"{notebook.name}: {outcome}")
+            print(f"{notebook.name:20} {outcome:5.1f} s", flush=True)
+    if notebooks:  # the README's picture
+        write_atomically(ROOT / "book" / "headline.png", pictures(NOTEBOOKS / "primer.ipynb")[-1])
+    print(f"The book is at {render().as_uri()}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,227 @@
+"""A user's function in a sweep gives what it would in a loop of their own, wherever they ask for it to run."""
+
+import importlib
+import os
+import sqlite3
+import sys
+import threading
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import cloudpickle
+import pytest
+
+import tetris
+from tests.support import wait_until
+from tetris._support.plugins import user_modules
+
+pytestmark = pytest.mark.usefixtures("own_cache")
+SLOTS, TRIALS, SIZE = [9, 13], 3, {"nodes": 30, "requests": 20}
+
+# Each case is a module whose `go()` names an algorithm, a change to make between two sweeps, and the note that a
+# sweep on workers gives. Without a note, the function must have run on the workers.
+CASES = {
+    "a generator": (
+        'import numpy\nrng = numpy.random.default_rng(0)\ndef go(): return ["linear", "flto"][int(2 * rng.random())]',
+        "mine.rng = mine.numpy.random.default_rng(2)",
+        "keeps state between trials",
+    ),
+    "a setting in SQLite": (
+        'import sqlite3\ndef go(): return sqlite3.connect(DATABASE).execute("select * from setting").fetchone()[0]',
+        "store('linear')",
+        None,
+    ),
+    "a class's annotations": (
+        "import inspect\nclass C:\n flto: int\ndef go(): return next(iter(inspect.get_annotations(C)), 'asap')",
+        "mine.C.__annotations__ = {'linear': int}",
+        None,
+    ),
+    "an attribute called load": ('class C:\n load = "flto"\ndef go(): return C().load', 'mine.C.load = "linear"', None),
+    "a setting on another module": ("import other\ndef go(): return other.WHICH", 'other.WHICH = "linear"', None),
+    "an edit that is not reloaded": (
+        'def go(): return "flto"',
+        'file.write_text(file.read_text().replace("flto", "asap"))',
+        None,
+    ),
+    "a module that the copy imports afresh": (
+        'import other\nother.WHICH = "linear"\ndef go():\n import other\n return other.WHICH',
+        'other.WHICH = "asap"',
+        "on a worker",
+    ),
+    "a lock": (
+        'import threading\nL, K = threading.Lock(), "flto"\ndef go():\n with L: return K',
+        'mine.K = "linear"',
+        "cannot be pickled",
+    ),
+}
+# Every scheduler leaves the id of its process in a file.
+SCHEDULER = """
+import os, tetris
+def run(instance):
+    with open(PROCESSES, "a") as file:
+        print(os.getpid(), file=file)
+    return tetris.solve(instance, go())
+"""
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes and imports `mine`. Returns it, and a function that makes a change."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    file, database = tmp_path / "mine.py", str(tmp_path / "settings.db")
+
+    def store(algorithm):
+        with closing(sqlite3.connect(database)) as connection:
+            connection.executescript(f"drop table if exists setting; create table setting as select '{algorithm}'")
+
+    def forget():
+        for name in ["mine", "other"]:
+            sys.modules.pop(name, None)
+
+    def write(source):
+        forget()
+        store("flto")
+        (tmp_path / "other.py").write_text('WHICH = "flto"')
+        file.write_text(f"DATABASE, PROCESSES = {database!r}, {str(tmp_path / 'processes')!r}\n{source}{SCHEDULER}")
+        importlib.invalidate_caches()
+        scope = {name: importlib.import_module(name) for name in ["mine", "other"]} | {"file": file, "store": store}
+        return scope["mine"], lambda change: exec(change, scope)
+
+    yield write
+    forget()
+
+
+@pytest.fixture(scope="module")
+def address(dask):
+    """It gives up at a worker's first death, and so blames the trials that were queued there too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+        with dask(2) as (address, _, _):
+            yield address
+
+
+@pytest.fixture
+def place(request):
+    if request.param == "dask":
+        return {"cluster": request.getfixturevalue("address")}
+    return {"workers": request.param}
+
+
+ON_WORKERS = [pytest.param(place, marks=pytest.mark.slow) for place in [2, "dask"]]
+
+
+def swept(function, **options):
+    return tetris.sweep({"slots": SLOTS}, function, TRIALS, **SIZE, **options).expected_fidelity_sum.tolist()
+
+
+def looped(function, routing="greedy"):
+    instances = (tetris.generate(trial=n, slots=s, routing=routing, **SIZE) for s in SLOTS for n in range(TRIALS))
+    return [tetris.solve(instance, function).expected_fidelity_sum for instance in instances]
+
+
+def calls_here(mine):
+    """How many of the calls since the last look ran in this process, and how many in all."""
+    (file := Path(mine.PROCESSES)).touch()
+    processes = file.read_text().split()
+    file.unlink()
+    return processes.count(str(os.getpid())), len(processes)
+
+
+@pytest.mark.parametrize("place", [None, 1, *ON_WORKERS], indirect=True)
+@pytest.mark.parametrize("case", CASES)
+def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, write, caplog, own_cache):
+    source, change, note = CASES[case]
+    mine, make = write(source)
+    before = looped(mine.run)
+    make(change)
+    after = looped(mine.run)
+    assert (before == after) == (case == "an edit that is not reloaded")
+
+    mine, make = write(source)
+    calls_here(mine)
+    assert swept(mine.run, **place) == before
+    make(change)
+    assert swept("mine:run", **place) == after
+    asked = place not in ({"workers": None}, {"workers": 1})
+    assert calls_here(mine)[0] == 2 * (1 if asked and not note else len(before))
+    assert len(caplog.messages) == (2 if asked and note else 0) and all(note in text for text in caplog.messages)
+    assert not own_cache.exists() and not cloudpickle.list_registry_pickle_by_value()
+
+
+@pytest.mark.parametrize("place", [None, *ON_WORKERS], indirect=True)
+def test_a_router_is_asked_once_for_all_the_algorithms_of_a_trial(place, write, own_cache):
+    source = """
+SERVED = [1, 3, 5, 7, 9, 11]
+def way(instance):
+    served = SERVED.pop()
+    return [None] * served + [[]] * (len(instance.requests) - served)
+def go(): return "flto"
+"""
+    expected = looped("flto", write(source)[0].way)
+    mine, _ = write(source)
+    assert swept(["flto", mine.run], routing=mine.way, **place) == [value for value in expected for _ in range(2)]
+    assert expected != looped("flto") and mine.SERVED == [] and not own_cache.exists()
+
+
+@pytest.mark.slow
+def test_the_built_in_algorithms_go_to_workers_beside_a_function_that_stays_here(write, monkeypatch):
+    from tetris.experiments import trials, workers
+
+    mine, _ = write('def go(): return "flto"')
+    here, solve = [], trials.solve
+    monkeypatch.setattr(workers.joblib, "cpu_count", lambda: 2)
+    monkeypatch.setattr(trials, "solve", lambda i, algorithm, **o: here.append(algorithm) or solve(i, algorithm, **o))
+    values = swept([mine.run, "flto"])
+    assert values[::2] == values[1::2] and here == ["flto", *6 * [mine.run]]
+
+
+def test_a_version_vouches_for_a_function(write):
+    mine, _ = write('K = "flto"\ndef go(): return K')
+    first = swept(mine.run, version="1")
+    mine.K = "linear"
+    assert swept(mine.run, version="1") == first and calls_here(mine) == (6, 6)
+    assert swept(mine.run, version="2") == swept(mine.run) == looped("linear") != first
+
+
+def test_under_a_version_functions_are_told_apart_by_name():
+    ways = {name: partial(tetris.solve, algorithm=name) for name in ["flto", "linear"]}
+    for name, way in ways.items():
+        assert swept({name: way}, version="1") == looped(name)
+
+    def greedy(instance):
+        return [[] for _ in instance.requests]
+
+    assert swept(ways["flto"], version="1") != swept(ways["flto"], version="1", routing=greedy)
+    with pytest.raises(tetris.InputError, match="two are called 'route'"):
+        tetris.sweep({"routing": [partial(tetris.route, method=m) for m in ["greedy", "qcast"]]}, version="1")
+    with pytest.raises(tetris.InputError, match="version: expected a string"):
+        swept("flto", version=1)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="makes a symbolic link")
+def test_the_standard_library_is_not_the_users_even_behind_a_link(write, tmp_path, monkeypatch):
+    """Homebrew's Python reaches it through one."""
+    (tmp_path / "link").symlink_to(Path(os.__file__).parent)
+    monkeypatch.setattr(threading, "__file__", str(tmp_path / "link" / "threading.py"))
+    mine, _ = write("")
+    assert mine in user_modules() and not {threading, os, pytest, tetris} & set(user_modules())
+
+
+@pytest.mark.parametrize("place", ON_WORKERS, indirect=True)
+def test_a_worker_that_dies_costs_only_its_own_trial(place, write):
+    mine, _ = write("def go(): pass\ndef fatal(i): return os._exit(1) if i.requests in FATAL else tetris.solve(i)")
+    mine.FATAL = [tetris.generate(trial=n, **SIZE).requests for n in [0, 2]]
+    with pytest.raises(tetris.TrialError, match="^2 results failed, first that of fatal at .*trial=0") as caught:
+        tetris.sweep({}, [mine.fatal, "flto"], 5, **SIZE, **place)
+    kept = caught.value.table.set_index(["algorithm", "trial"]).expected_fidelity_sum
+    assert len(kept["flto"]) == 5 and kept["fatal"].to_dict() == pytest.approx(kept["flto"].drop([0, 2]).to_dict())
+
+
+@pytest.mark.slow
+def test_a_cluster_without_workers_says_so_and_waits(dask, caplog):
+    with dask(0) as (address, _, add_worker):
+        threading.Thread(target=lambda: (wait_until(lambda: "has no workers" in caplog.text), add_worker())).start()
+        assert swept("flto", cluster=address) == pytest.approx(looped("flto"))
+    assert caplog.text.count("has no workers") == 1

@@ -1,1 +1,0 @@
-"""What `run.py` runs inside the project's environment."""
