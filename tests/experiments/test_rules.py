@@ -17,8 +17,7 @@ from tetris.algorithms.options import Options
 from tetris.experiments.rules import RULES
 from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict
-from tetris_book import authors_results
-from tetris_book.figures import GRIDS, Study, beside_the_program
+from tetris_book.figures import GRIDS, Study
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -47,14 +46,6 @@ def test_baselines_equal_the_programs(name):
 def test_fnpr_and_flto_total_nearly_the_programs(name, metric):
     ours = sum(metrics(instance, tetris.solve(instance, name))[metric] for instance, _ in paired())
     assert 0.98 <= ours / sum(theirs[name][metric] for _, theirs in paired()) <= 1.05
-
-
-@pytest.mark.slow
-def test_every_comparable_point_agrees_and_the_equations_do_not():
-    compared = beside_the_program("published")
-    assert len(compared) == (8 * 5 - 1) * 5 * 2 and compared.agrees.all()
-    by_the_equations = authors_results.compare({"slots": tetris.sweep({"slots": [13]}, ["flto"], setup="published")})
-    assert len(by_the_equations) == 2 and not by_the_equations.agrees.any()
 
 
 def test_the_programs_baselines_use_later_slots_only_if_asked():

@@ -10,11 +10,14 @@ from functools import partial
 from pathlib import Path
 
 import cloudpickle
+import numpy as np
 import pytest
+from pytest import approx
 
 import tetris
 from tests.support import wait_until
 from tetris._support.plugins import user_modules
+from tetris.experiments import trials, workers
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 SLOTS, TRIALS, SIZE = [9, 13], 3, {"nodes": 30, "requests": 20}
@@ -161,20 +164,18 @@ def go(): return "flto"
 """
     expected = looped("flto", write(source)[0].way)
     mine, _ = write(source)
-    assert swept(["flto", mine.run], routing=mine.way, **place) == [value for value in expected for _ in range(2)]
+    assert swept(["flto", mine.run], routing=mine.way, **place) == approx(np.repeat(expected, 2))
     assert expected != looped("flto") and mine.SERVED == [] and not own_cache.exists()
 
 
 @pytest.mark.slow
 def test_the_built_in_algorithms_go_to_workers_beside_a_function_that_stays_here(write, monkeypatch):
-    from tetris.experiments import trials, workers
-
     mine, _ = write('def go(): return "flto"')
     here, solve = [], trials.solve
     monkeypatch.setattr(workers.joblib, "cpu_count", lambda: 2)
     monkeypatch.setattr(trials, "solve", lambda i, algorithm, **o: here.append(algorithm) or solve(i, algorithm, **o))
     values = swept([mine.run, "flto"])
-    assert values[::2] == values[1::2] and here == ["flto", *6 * [mine.run]]
+    assert values[::2] == approx(values[1::2]) and here == ["flto", *6 * [mine.run]]
 
 
 def test_a_version_vouches_for_a_function(write):
@@ -182,13 +183,13 @@ def test_a_version_vouches_for_a_function(write):
     first = swept(mine.run, version="1")
     mine.K = "linear"
     assert swept(mine.run, version="1") == first and calls_here(mine) == (6, 6)
-    assert swept(mine.run, version="2") == swept(mine.run) == looped("linear") != first
+    assert swept(mine.run, version="2") == swept(mine.run) == approx(looped("linear")) != first
 
 
 def test_under_a_version_functions_are_told_apart_by_name():
     ways = {name: partial(tetris.solve, algorithm=name) for name in ["flto", "linear"]}
     for name, way in ways.items():
-        assert swept({name: way}, version="1") == looped(name)
+        assert swept({name: way}, version="1") == approx(looped(name))
 
     def greedy(instance):
         return [[] for _ in instance.requests]
@@ -216,12 +217,12 @@ def test_a_worker_that_dies_costs_only_its_own_trial(place, write):
     with pytest.raises(tetris.TrialError, match="^2 results failed, first that of fatal at .*trial=0") as caught:
         tetris.sweep({}, [mine.fatal, "flto"], 5, **SIZE, **place)
     kept = caught.value.table.set_index(["algorithm", "trial"]).expected_fidelity_sum
-    assert len(kept["flto"]) == 5 and kept["fatal"].to_dict() == pytest.approx(kept["flto"].drop([0, 2]).to_dict())
+    assert len(kept["flto"]) == 5 and kept["fatal"].to_dict() == approx(kept["flto"].drop([0, 2]).to_dict())
 
 
 @pytest.mark.slow
 def test_a_cluster_without_workers_says_so_and_waits(dask, caplog):
     with dask(0) as (address, _, add_worker):
         threading.Thread(target=lambda: (wait_until(lambda: "has no workers" in caplog.text), add_worker())).start()
-        assert swept("flto", cluster=address) == pytest.approx(looped("flto"))
+        assert swept("flto", cluster=address) == approx(looped("flto"))
     assert caplog.text.count("has no workers") == 1

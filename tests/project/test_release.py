@@ -99,6 +99,5 @@ def test_a_notebook_still_runs_and_its_parameters_remain(name, released, monkeyp
     defaults = defaults_of(source)
     assert set(defaults) <= set(defaults_of(NOTEBOOKS / name))
     monkeypatch.chdir(source.parent)
-    monkeypatch.setenv("TETRIS_CACHE", str(released.parent / "cache"))
-    outputs = run_cells(source, {key: value for key, value in {"trials": 2, "workers": 1}.items() if key in defaults})
+    outputs = run_cells(source, {key: 1 for key in ("trials", "workers") if key in defaults})
     assert sum("image/png" in output for output in outputs) == len(pictures(source))

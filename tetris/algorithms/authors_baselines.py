@@ -10,41 +10,44 @@ They differ from Section VII-A's (`baselines`) in four ways:
 
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import groupby
 
 import numpy as np
 
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
-from ..schedule import Plan, Schedule, schedule_of
+from ..schedule import Schedule, schedule_of
+from .baselines import Offer, first_fit, shifted
 from .options import Options
 
 Split = Callable[[int], int]  # how many of a pair's links lie on the source's side of its last swap
-Offer = tuple[int, Numerology]  # a request and its one plan, starting in slot 1
 
 
 def nesting(instance: Instance, options: Options) -> Schedule:
     """A balanced tree for each request in turn."""
-    return schedule_of("nesting", _first_fit(instance, _offers(instance, _half), options.start))
+    return schedule_of("nesting", first_fit(instance, _offers(instance, _half), options.start, wasteful=True))
 
 
 def asap(instance: Instance, options: Options) -> Schedule:
     """Nesting's tree. The most that it holds at any node is bound at every node, through the delivery."""
-    return schedule_of("asap", _first_fit(instance, _offers(instance, _half), options.start, binds=True))
+    return schedule_of("asap", first_fit(instance, _offers(instance, _half), options.start, _its_peak, wasteful=True))
 
 
 def linear(instance: Instance, options: Options) -> Schedule:
     """One swap after another from the source, for each distinct pair that reaches the threshold."""
     fidelity_of = cache(partial(fidelity, instance))
     by_ends: dict[Path, Offer] = {}
-    for request, numerology in _offers(instance, _all_but_last):
-        if _is_acceptable(instance, fidelity_of(numerology)):
-            by_ends.setdefault((numerology.path[0], numerology.path[-1]), (request, numerology))
+    for request, m in _offers(instance, _all_but_last):
+        if fidelity_of(m) >= instance.fidelity_threshold - THRESHOLD_SLACK:
+            by_ends.setdefault((m.path[0], m.path[-1]), (request, m))
     worst_first = sorted(by_ends.values(), key=lambda offer: round(fidelity_of(offer[1]), 12))
-    return schedule_of("linear", _first_fit(instance, worst_first, options.start))
+    return schedule_of("linear", first_fit(instance, worst_first, options.start))
 
 
 BASELINES = {"nesting": nesting, "linear": linear, "asap": asap}
+
+
+def _its_peak(m: Numerology) -> np.ndarray:
+    return np.full((len(m.path), m.deliver), 2 if m.swap else 1)
 
 
 def _half(hops: int) -> int:
@@ -62,11 +65,7 @@ def _just_in_time(hops: int, split: Split) -> tuple[tuple[int, ...], tuple[int, 
         return (-1,), ()
     left_attempts, left_swaps = _just_in_time(split(hops), split)
     right_attempts, right_swaps = _just_in_time(hops - split(hops), split)
-    return _later((*left_attempts, *right_attempts), -1), _later((*left_swaps, 0, *right_swaps), -1)
-
-
-def _later(slots: tuple[int, ...], delay: int) -> tuple[int, ...]:
-    return tuple([slot + delay for slot in slots])
+    return shifted((*left_attempts, *right_attempts), -1), shifted((*left_swaps, 0, *right_swaps), -1)
 
 
 def _offers(instance: Instance, split: Split) -> list[Offer]:
@@ -74,32 +73,6 @@ def _offers(instance: Instance, split: Split) -> list[Offer]:
     def along(path: Path) -> Numerology:
         attempts, swaps = _just_in_time(len(path) - 1, split)
         deliver = 1 - attempts[0]
-        return Numerology(path, _later(attempts, deliver), _later(swaps, deliver), deliver)
+        return Numerology(path, shifted(attempts, deliver), shifted(swaps, deliver), deliver)
 
     return [(i, along(request.paths[0])) for i, request in enumerate(instance.requests) if request.paths]
-
-
-def _is_acceptable(instance: Instance, delivered: float) -> bool:
-    return delivered >= instance.fidelity_threshold - THRESHOLD_SLACK
-
-
-def _first_fit(instance: Instance, offers: list[Offer], start: str, binds: bool = False) -> list[Plan]:
-    """Give memory to each offer that fits, acceptable or not. The program itself has only ``start="first"``."""
-    memory, plans = instance.memory(), []
-    for m, same in groupby(offers, key=lambda offer: offer[1]):  # repeated requests make the same offer
-        nodes, need = [instance.index[v] for v in m.path], m.memory()
-        need = np.full_like(need, need.max()) if binds else need
-        delays = range(instance.slots - m.deliver + 1)[: 1 if start == "first" else None]
-        placed = []
-        for request, _ in same:
-            delay = next((d for d in delays if (memory[nodes, d : d + m.deliver] >= need).all()), None)
-            if delay is None:
-                break
-            memory[nodes, delay : delay + m.deliver] -= need
-            placed.append((request, delay))
-        if placed and _is_acceptable(instance, delivered := fidelity(instance, m)):
-            prob = instance.path_prob(m.path)
-            for request, delay in placed:
-                slots = _later(m.entangle, delay), _later(m.swap, delay), m.deliver + delay
-                plans.append(Plan(m.path, *slots, request, delivered, prob))
-    return plans

@@ -5,8 +5,8 @@ and a request gets the first plan that has the time, the fidelity and the memory
 ``start="first"`` the only start slot is 1. These equal `paper.nesting`, `paper.linear` and `paper.asap`.
 """
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,20 +15,23 @@ from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Plan, Schedule, schedule_of
 from .options import Options
 
+Offer = tuple[int, Numerology]  # a request, and a plan for it that starts in slot 1
+Need = Callable[[Numerology], np.ndarray]  # the memory that a plan takes, by node of its path and slot
+
 
 def nesting(instance: Instance, options: Options) -> Schedule:
     """A balanced tree: inner node k swaps in slot s + 1 + (the trailing zero bits of k)."""
-    return schedule_of("nesting", _first_fit(instance, options.start, _nested))
+    return schedule_of("nesting", first_fit(instance, _offers(instance, _nested), options.start))
 
 
 def linear(instance: Instance, options: Options) -> Schedule:
     """One swap after another from the source: inner node k swaps in slot s + k."""
-    return schedule_of("linear", _first_fit(instance, options.start, lambda k: k))
+    return schedule_of("linear", first_fit(instance, _offers(instance, lambda k: k), options.start))
 
 
 def asap(instance: Instance, options: Options) -> Schedule:
     """Nesting's tree, with two units bound at every node of the path from s through the delivery."""
-    return schedule_of("asap", _first_fit(instance, options.start, _nested, binds=True))
+    return schedule_of("asap", first_fit(instance, _offers(instance, _nested), options.start, _two_units))
 
 
 def _nested(k: int) -> int:
@@ -36,33 +39,52 @@ def _nested(k: int) -> int:
     return (k & -k).bit_length()
 
 
-def _first_fit(instance: Instance, start: str, delay: Callable[[int], int], binds: bool = False) -> list[Plan]:
-    memory = instance.memory()
+def _two_units(m: Numerology) -> np.ndarray:
+    return np.full((len(m.path), m.deliver), 2)
 
-    def starting(path: Path, slot: int) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
-        swap = tuple(slot + delay(k) for k in range(1, len(path) - 1))
-        return path, (slot,) * (len(path) - 1), swap, max(swap, default=slot) + 1
+
+def _offers(instance: Instance, delay: Callable[[int], int]) -> list[Offer]:
+    """A plan for each path of each request, in which node k swaps ``delay(k)`` slots after the attempts."""
 
     @cache
-    def needs(path: Path) -> tuple[np.ndarray, np.ndarray, float]:
-        """A path's nodes, the memory that it needs and its fidelity: none depends on the start slot."""
-        numerology = Numerology(*starting(path, 1))
-        need = np.full((len(path), numerology.deliver), 2) if binds else numerology.memory()
-        return np.array([instance.index[v] for v in path]), need, fidelity(instance, numerology)
+    def along(path: Path) -> Numerology:
+        swap = tuple(1 + delay(k) for k in range(1, len(path) - 1))
+        return Numerology(path, (1,) * (len(path) - 1), swap, max(swap, default=1) + 1)
 
-    def place(request: int, path: Path) -> Plan | None:
-        nodes, need, delivered = needs(path)
-        if delivered >= instance.fidelity_threshold - THRESHOLD_SLACK:
-            starts = range(instance.slots - need.shape[1] + 1)
-            for t in starts[:1] if start == "first" else starts:
-                window = nodes, slice(t, t + need.shape[1])
-                if (memory[window] >= need).all():
-                    memory[window] -= need
-                    return Plan(*starting(path, t + 1), request, delivered, instance.path_prob(path))
-        return None
+    return [(i, along(path)) for i, request in enumerate(instance.requests) for path in request.paths or ()]
 
-    plans = []
-    for i, request in enumerate(instance.requests):
-        if plan := next(filter(None, (place(i, path) for path in request.paths or ())), None):
-            plans.append(plan)
-    return plans
+
+def first_fit(
+    instance: Instance, offers: Iterable[Offer], start: str, need: Need = Numerology.memory, wasteful: bool = False
+) -> list[Plan]:
+    """Give each request the first of its offers that fits, as early as it does.
+
+    If `wasteful`, an offer that misses the threshold takes its memory too, though it yields no plan.
+    """
+    memory, plans = instance.memory(), {}
+    fidelity_of, need_of, prob_of = cache(partial(fidelity, instance)), cache(need), cache(instance.path_prob)
+    hopeless = set()  # memory only shrinks, so what did not fit once never will
+    for request, m in offers:
+        if request in plans or m in hopeless:
+            continue
+        is_acceptable = fidelity_of(m) >= instance.fidelity_threshold - THRESHOLD_SLACK
+        if not (is_acceptable or wasteful):
+            continue
+        nodes, units = [instance.index[v] for v in m.path], need_of(m)
+        delays = range(instance.slots - m.deliver + 1)
+        for delay in delays[:1] if start == "first" else delays:
+            window = nodes, slice(delay, delay + m.deliver)
+            if (memory[window] >= units).all():
+                memory[window] -= units
+                if is_acceptable:
+                    slots = shifted(m.entangle, delay), shifted(m.swap, delay), m.deliver + delay
+                    plans[request] = Plan(m.path, *slots, request, fidelity_of(m), prob_of(m.path))
+                break
+        else:
+            hopeless.add(m)
+    return list(plans.values())
+
+
+def shifted(slots: tuple[int, ...], delay: int) -> tuple[int, ...]:
+    """These slots, so much later."""
+    return tuple([slot + delay for slot in slots])

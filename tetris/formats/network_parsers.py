@@ -45,7 +45,7 @@ def listing_of(graph: nx.Graph) -> Listing:
     )
 
 
-def parse_network(text: str, lengths: Lengths | None = None) -> Listing:
+def parse_network(text: str, lengths: Lengths) -> Listing:
     """A network file. Its content tells its format, whatever its name."""
     try:
         if text.lstrip().startswith("{") or re.match(r"\s*\[\s*[\[{]", text):
@@ -54,7 +54,7 @@ def parse_network(text: str, lengths: Lengths | None = None) -> Listing:
             return Listing(*read_xml(text))
         if re.search(r"\bgraph\s{0,99}\[(?!\w+\])", text[:100_000]):  # but not a title such as "graph [km]"
             return _parse_gml(text)
-        return _parse_edge_list(text, lengths or Lengths())
+        return _parse_edge_list(text, lengths)
     except InputError as error:
         raise InputError(unsupported_format(text) or str(error)) from None
 

@@ -12,13 +12,6 @@ from tetris.plots.style import label_axes, new_figure, plain_text
 from tetris.schedule import Schedule
 
 
-def network_figure(graph: nx.Graph, schedule: Schedule | None = None) -> Figure:
-    """`network`, as a figure of its own."""
-    canvas, (ax,) = new_figure(size=(6.5, 6.5))
-    network(ax, graph, schedule)
-    return canvas
-
-
 def networks(titled: dict[str, nx.Graph]) -> Figure:
     """Several maps side by side, on one scale."""
     canvas, axes = new_figure(1, len(titled), (2.9, 4.9), sharex=True, sharey=True)
