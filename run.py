@@ -73,7 +73,7 @@ def main(job: str = "", *rest: str) -> int:
     if job == "test":
         chosen = ["-m", "not slow"] if "--quick" in rest else []
         # Two processes, unless a later -n says otherwise. tests/plugin.py says which tests must share one.
-        spread = ["-n", "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
+        spread = ["-n", "0" if "--pdb" in rest else "2", "--dist", "loadgroup", "--no-loadscope-reorder"]
         return python(program, "-m", "pytest", *spread, *chosen, *words)
     if job == "replay" and "--test" in rest:
         only = [

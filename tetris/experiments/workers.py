@@ -7,6 +7,7 @@ then sent only if its copy behaves like it on one trial.
 import operator
 import os
 import queue
+import random
 import threading
 import time
 import uuid
@@ -22,6 +23,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import joblib
+import numpy as np
 
 from .._support.plugins import name_of, user_modules
 from ..errors import InputError, log, short_repr
@@ -103,8 +105,9 @@ def _check_copy(pool: Pool, job: Job) -> tuple[Answer, bytes | None]:
         there = dict(_run_tasks(pool, {0: _task(job, copy)}))[0]
         if there == DIED:
             return DIED, None
+        generators = _global_generators()
         here = run_trial(*job)
-        if _pickled(job) != copy:
+        if _pickled(job) != copy or _global_generators() != generators:
             fault = "keeps state between trials"
         elif _summary(there) != _summary(here):
             fault = f"gives {_summary(here)} here, but {_summary(there)} on a worker"
@@ -112,6 +115,11 @@ def _check_copy(pool: Pool, job: Job) -> tuple[Answer, bytes | None]:
             return here, copy
     log.warning("%s %s, so it runs in this process", " with ".join(map(name_of, job.user_functions())), fault)
     return here, None
+
+
+def _global_generators() -> bytes:
+    """The state of Python's and numpy's own random generators, which no function's pickle holds."""
+    return cloudpickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
 
 
 def _summary(answer: Answer) -> str:
