@@ -31,20 +31,24 @@ def library_hash() -> str:
     return digest(sources, versions, sys.version_info[:2])
 
 
-def result_key(point: Point, name: object, algorithm: Algorithm, version: str | None) -> str | None:
-    """The key of an algorithm's results at a point, or None if they are not to be cached.
+def result_keys(point: Point, algorithms: dict[str, Algorithm], version: str | None) -> dict[str, str | None]:
+    """The key of each algorithm's results at a point, or None if they are not to be cached.
 
     Nothing can tell all that a user's function depends on, so it counts by its names and the user's `version`.
     """
-    is_users = callable(algorithm) or callable(point.routing)
-    if is_users and version is None:
-        return None
     graph = point.network
     network = None if graph is None else (list(graph.nodes(data=True)), list(graph.edges(data=True)))
-    instances = point.seed, point.setup, point.rules, network, name_of(point.routing)
-    options = options_of(algorithm) if callable(algorithm) else CURVES[algorithm]
-    vouched = (name, version, callable(algorithm), callable(point.routing)) if is_users else None
-    return digest(library_hash(), instances, name_of(algorithm), vouched, [point.options[o] for o in options])
+    instances = digest(library_hash(), point.seed, point.setup, point.rules, network, name_of(point.routing))
+
+    def key(name: str, algorithm: Algorithm) -> str | None:
+        is_users = callable(algorithm) or callable(point.routing)
+        if is_users and version is None:
+            return None
+        options = options_of(algorithm) if callable(algorithm) else CURVES[algorithm]
+        vouched = (name, version, callable(algorithm), callable(point.routing)) if is_users else None
+        return digest(instances, name_of(algorithm), vouched, [point.options[o] for o in options])
+
+    return {name: key(name, algorithm) for name, algorithm in algorithms.items()}
 
 
 class Cache:

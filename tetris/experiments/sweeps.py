@@ -21,7 +21,7 @@ from ..errors import InputError, TrialError, integer, log, one_of, short_repr
 from ..instance import as_tuple
 from ..simulation import POLICIES
 from . import diagnostics
-from .cache import Cache, result_key
+from .cache import Cache, result_keys
 from .instances import draw_instance
 from .rules import Rules
 from .trials import CURVES, KEYWORDS, Algorithm, Failure, Point, make_point
@@ -134,10 +134,10 @@ def _compute(
     cluster: str | None,
 ) -> dict[tuple[Point, str], dict[int, Any]]:
     """For each point and algorithm's name, each trial's `Result` or `Failure`. Only what the cache lacks is run."""
-    keys = {
-        (point, name): result_key(point, name, algorithms[name], version) for point in points for name in algorithms
+    keys = {point: result_keys(point, algorithms, version) for point in points}
+    results: dict[Any, dict[int, Any]] = {
+        (point, name): cache.read(keys[point][name]) for point in points for name in algorithms
     }
-    results: dict[Any, dict[int, Any]] = {case: cache.read(key) for case, key in keys.items()}
 
     jobs, names_in_job = [], []
     for point, trial in itertools.product(points, range(trials)):
@@ -153,7 +153,7 @@ def _compute(
                 result = answer if isinstance(answer, Failure) else answer[k]
                 results[point, name][trial] = result
                 if not isinstance(result, Failure):
-                    cache.write(keys[point, name], trial, result)
+                    cache.write(keys[point][name], trial, result)
     return results
 
 

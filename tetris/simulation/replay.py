@@ -24,7 +24,10 @@ from .plan import rescored
 from .runs import Outcome, outcome_of
 
 TIMINGS = ("model", "attempts", "flight")
-_SLACK = 1e-6  # the most that SeQUeNCe's picoseconds of bookkeeping take from a fidelity
+MS = 10**9  # SeQUeNCe counts picoseconds
+TICK = 50  # stands for no time at all: just enough for one of its protocols to finish
+CLOCK = 10**15  # not far past this, its channels can no longer tell one picosecond from the next
+_SLACK = 1e-6  # the most that ticks take from a fidelity
 
 
 def replay(
@@ -108,7 +111,7 @@ def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[
     attempts = attempts_in_slot(instance)
     if attempts > 10_000:
         yield f"a slot has {attempts:,} attempts, and each is simulated: raise entangle_ms to allow 10,000"
-    if not 50e-6 * attempts <= instance.slot_ms <= 1e6 / instance.slots:
+    if not attempts * TICK * 1000 <= instance.slot_ms * MS <= CLOCK / instance.slots:
         yield "SeQUeNCe's clock needs 50 ns for an attempt, and 1000 s at most for a batch: scale all times alike"
 
 

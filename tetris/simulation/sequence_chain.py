@@ -27,11 +27,7 @@ from sequence.utils import metrics
 from .. import physics
 from ..instance import Instance, Link, links_on
 from ..schedule import Plan
-from .replay import attempts_in_slot
-
-_MS = 10**9  # SeQUeNCe counts picoseconds
-_TICK = 50  # stands for no time at all: just enough for one of its protocols to finish
-_CLOCK = 10**15  # not far past this, its channels can no longer tell one picosecond from the next
+from .replay import CLOCK, MS, TICK, attempts_in_slot
 
 
 def run_plan(instance: Instance, plan: Plan, timing: str, runs: int, rng: np.random.Generator) -> list[float]:
@@ -40,7 +36,7 @@ def run_plan(instance: Instance, plan: Plan, timing: str, runs: int, rng: np.ran
     with _own_settings():
         chain = _Chain(instance, plan, timing, rng)
         for _ in range(runs):
-            if chain.timeline.now() >= _CLOCK:
+            if chain.timeline.now() >= CLOCK:
                 chain = _Chain(instance, plan, timing, rng)
             fidelities.append(chain.run())
     return fidelities
@@ -81,10 +77,10 @@ class _Chain:
     def __init__(self, instance: Instance, plan: Plan, timing: str, rng: np.random.Generator) -> None:
         self.instance, self.plan, self.timing, self.timeline = instance, plan, timing, Timeline()
         self.links = links_on(instance, [plan.path])
-        self.slot = round(instance.slot_ms * _MS)
+        self.slot = round(instance.slot_ms * MS)
         lengths = [(link.length_km or 0) if timing == "flight" else 0 for link in self.links]
         # Each link's time of flight is made even, since a photon goes half way.
-        self.flights = [2 * round(km / physics.LIGHT_KM_PER_MS * _MS / 2) for km in lengths]
+        self.flights = [2 * round(km / physics.LIGHT_KM_PER_MS * MS / 2) for km in lengths]
         self.places = [0, *accumulate(self.flights)]
         # Each qubit depolarizes at the rate 4 / (3 T), and a pair has two. So T = 8𝒯/3 gives Eq. 1 at κ = 1.
         seconds = 8 / 3 * instance.decoherence.coherence_ms / 1000
@@ -121,7 +117,7 @@ class _Chain:
         """Follow the timetable once. The fidelity that SeQUeNCe delivers, or 0."""
         plan, slot = self.plan, self.slot
         self.alive, self.fidelity = True, 0.0
-        zero = self.timeline.now() + _TICK  # a qubit born at time 0 would never decay
+        zero = self.timeline.now() + TICK  # a qubit born at time 0 would never decay
         for k, entangle in enumerate(plan.entangle):
             self._try_next(k, iter(self._starts(k, zero + (entangle - 1) * slot)))
         heard = 0  # when both ends know of the last swap
@@ -129,7 +125,7 @@ class _Chain:
             self._at(zero + swap * slot, "swap", k)
             heard = swap * slot + max(self.places[k], self.places[-1] - self.places[k])
         if heard < plan.deliver * slot:
-            self._at(zero + max(heard, (plan.deliver - 1) * slot) + _TICK, "deliver")
+            self._at(zero + max(heard, (plan.deliver - 1) * slot) + TICK, "deliver")
         self.timeline.run()
         for qubit in (*self.left, *self.right):
             qubit.owner.resource_manager.update(None, qubit, "RAW")
@@ -139,9 +135,9 @@ class _Chain:
         """When each of link k's attempts begins, in the slot that opens at this time."""
         count, closing = attempts_in_slot(self.instance), opening + self.slot
         if self.timing == "model":
-            return range(closing - count * _TICK, closing, _TICK)
-        handshake = 3 * self.flights[k] + _TICK  # a request, its reply, and then photon and herald, half way each
-        period = max(min(math.floor(self.instance.entangle_ms * _MS), self.slot), handshake)
+            return range(closing - count * TICK, closing, TICK)
+        handshake = 3 * self.flights[k] + TICK  # a request, its reply, and then photon and herald, half way each
+        period = max(min(math.floor(self.instance.entangle_ms * MS), self.slot), handshake)
         return range(opening + period - handshake, closing - handshake + 1, period)[:count]
 
     def _at(self, time: int, step: str, *arguments: object) -> None:
