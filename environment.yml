@@ -1,4 +1,4 @@
-# Python from conda, and the project's pins through pip.
+# Python from conda, and through pip the project's pins and a JupyterLab that agrees with them. Binder reads this too.
 name: tetris
 channels:
   - conda-forge
@@ -8,3 +8,4 @@ dependencies:
   - pip:
       - -r requirements.txt
       - -e .
+      - jupyterlab>=4,<5

@@ -7,6 +7,7 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath]
 sphinx:
+  local_extensions: {tools.pages: .} # puts this folder on the path
   config:
     # The whole list, to leave out sphinx_thebe, which declares its constants twice on every page.
     extensions:
@@ -22,6 +23,7 @@ sphinx:
       - sphinx_external_toc
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
+      - tools.hosting
       - tools.pages
       - tools.sources
       - tools.toys

@@ -253,6 +253,7 @@ def run_cells(notebook, parameters):
     import nbformat
     from IPython.core.interactiveshell import InteractiveShell
     from IPython.utils.capture import capture_output
+    from papermill.translators import translate_parameters
     from traitlets.config import Config
 
     main = sys.modules["__main__"]
@@ -261,9 +262,10 @@ def run_cells(notebook, parameters):
         with capture_output() as captured:
             for cell in nbformat.read(notebook, 4).cells:
                 if cell.cell_type == "code":
-                    shell.run_cell(cell.source).raise_error()
+                    shell.run_cell(cell.source, store_history=True).raise_error()
                     if "parameters" in cell.metadata.get("tags", ()):
-                        shell.user_ns.update(parameters)
+                        injected = translate_parameters("python3", "python", parameters)
+                        shell.run_cell(injected, store_history=True).raise_error()
     finally:
         InteractiveShell.clear_instance()
         sys.modules["__main__"] = main

@@ -25,17 +25,21 @@ if TYPE_CHECKING:
     from .algorithms.single import best_fidelity, least_cost, worst_fidelity
     from .experiments.constructions import chain, from_independent_set
     from .experiments.instances import generate
+    from .experiments.summaries import summary
     from .experiments.sweeps import sweep
     from .formats.networks import read_network
     from .simulation import policy_bound, simulate
     from .simulation.replay import replay
     from .solver import solve, unserved, upper_bounds
 
+__version__ = "1.0.0"
+
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
 _LATER = {
     ".algorithms.single": ["best_fidelity", "least_cost", "worst_fidelity"],
     ".experiments.constructions": ["chain", "from_independent_set"],
     ".experiments.instances": ["generate"],
+    ".experiments.summaries": ["summary"],
     ".experiments.sweeps": ["sweep"],
     ".formats.networks": ["read_network"],
     ".simulation": ["policy_bound", "simulate"],
@@ -48,7 +52,7 @@ __all__ = [
     "ScheduleError", "SolverError", "TrialError", "best_fidelity", "chain", "check", "fidelity",
     "from_independent_set", "generate", "least_cost", "load_instance", "load_schedule", "make_schedule",
     "policy_bound", "read_network", "remaining_memory", "replay", "route", "save", "simulate", "solve",
-    "sweep", "unserved", "upper_bounds", "worst_fidelity",
+    "summary", "sweep", "unserved", "upper_bounds", "worst_fidelity",
 ]  # fmt: skip
 
 sys.meta_path.insert(0, old_paths.Finder())

@@ -8,6 +8,7 @@ and scoring unchanged. It came with the project's specification, and holds none 
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from tetris.experiments.statistics import ACCEPTED, FIDELITY, Estimate, half_wid
 THEIRS = "The authors' program"
 # The program runs this point on the very network that it took the requests from, so there they are all far apart.
 NOT_COMPARABLE = ("entangle_ms", 0.7)
+WHERE = ("workers", "cluster", "cache", "version")  # keywords of `sweep` that change no result
 FALSE_ALARM = 0.05  # the chance that sampling alone makes any of the values compared disagree, at most
 
 
@@ -26,12 +28,28 @@ def _curves() -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name("authors_results.csv"))
 
 
-def points(x: str, metric: str) -> pd.DataFrame:
-    """The program's means with 95% intervals: a row for each value of parameter `x`, a column for each curve."""
+def is_their_experiment(settings: Mapping[str, Any]) -> bool:
+    """Whether a sweep with these keywords repeats the program's, so that its points belong beside ours."""
+    given = {name: value for name, value in settings.items() if name not in ("trials", "seed", *WHERE)}
+    usual = {"routing": "greedy", "start": "first"}
+    return usual | given == usual | {"setup": "published", "rules": "published"}
+
+
+def means(x: str, metric: str) -> pd.DataFrame:
+    """The program's means along parameter `x` with 95% intervals, in the form of `tetris.summary`."""
     rows = _curves()[_curves().parameter == x]
-    errors = map(half_width, rows[f"{metric}_error"], rows.trials - 1)
-    estimates = [Estimate(float(value), error) for value, error in zip(rows[metric], errors)]
-    return rows.assign(estimate=estimates).pivot(index="value", columns="algorithm", values="estimate")
+    errors = list(map(half_width, rows[f"{metric}_error"], rows.trials - 1))
+    mean = rows[metric]
+    return pd.DataFrame(
+        {x: rows.value, "algorithm": rows.algorithm, "mean": mean, "low": mean - errors, "high": mean + errors}
+    )
+
+
+def points(x: str, metric: str) -> pd.DataFrame:
+    """`means` as `Estimate`s, with a row for each value of `x` and a column for each curve."""
+    rows = means(x, metric)
+    estimates = [Estimate(mean, high - mean) for mean, high in zip(rows["mean"], rows.high)]
+    return rows.assign(estimate=estimates).pivot(index=x, columns="algorithm", values="estimate").rename_axis("value")
 
 
 def compare(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

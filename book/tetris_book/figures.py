@@ -1,17 +1,14 @@
-"""The experiments of Figs. 8 to 11: their grids, and a figure's sweeps under one or more sets of rules."""
+"""The experiments of Figs. 8 to 11: their grids, and the questions that a page's checks and tables ask of them."""
 
-from collections.abc import Iterable
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tetris.errors import InputError, one_of
-from tetris.experiments.rules import RULES
-from tetris.experiments.statistics import FIDELITY, Estimate, margin, mean, summary, values
-from tetris.experiments.sweeps import PAPER, by_name, sweep
-from tetris.instance import as_tuple
-from tetris.simulation import POLICIES
+from tetris.experiments.statistics import FIDELITY, Estimate, estimates, margin, mean, values
+from tetris.experiments.sweeps import PAPER, sweep
+from tetris.plots.style import VALUES
 
 from . import authors_results
 
@@ -30,13 +27,12 @@ GRIDS: dict[str, list[Any]] = {
 }
 DECADES = [0.0001, 0.001, 0.01, 0.1, 1.0]
 FIGS_9_AND_10 = ["swap_prob", "entangle_ms", "slot_ms", "slots", "memory", "min_fidelity", "fidelity_threshold"]
-HEADS = {"published": "As published", "simulator": "As published (2025)", "equations": "By the equations"}
-_WHERE = ("workers", "cluster", "cache", "version")  # settings that change no result
+HEADS = VALUES["rules"]
 
 
 def margins_of(leader: str, table: pd.DataFrame, x: str) -> pd.DataFrame:
     """One curve's paired margin over each curve of a sweep, with a row for each value of `x`."""
-    shares = summary(table, x, relative_to=leader).sort_index()
+    shares = estimates(table, x, relative_to=leader).sort_index()
     return shares.map(lambda share: Estimate(1 - share.value, share.error))
 
 
@@ -57,42 +53,21 @@ class Row(NamedTuple):
         return self.table[self.x].min(), self.table[self.x].max()
 
 
-class Study:
-    """The sweeps of one figure. Every trial is scored under each of the `rules`.
+class Sweeps:
+    """The tables of one figure, as `rows`: one for each table, each parameter in `xs`, and each routing method.
 
-    `grids` gives each row's parameter and values. With `routings`, each grid gets a row for each method.
-    UB is measured even if it is not among the `algorithms`, for their shares of it, unless `with_ub` is off.
-    A policy of `simulate` among the `algorithms` is run by the equations alone. `common` goes to `sweep`.
+    `settings` are the keywords that the sweeps were given.
     """
 
-    def __init__(
-        self,
-        grids: Iterable[tuple[str, Any]],
-        rules: str | Iterable[str],
-        algorithms: Any = PAPER,
-        routings: Iterable[Any] | None = None,
-        with_ub: bool = True,
-        **common: Any,
-    ) -> None:
-        given = [rules] if isinstance(rules, str) else as_tuple("rules", rules)
-        self.rules = list(dict.fromkeys(one_of("rules", name, RULES) for name in given))
-        self.algorithms, self.common, self.with_ub = by_name(algorithms), common, with_ub
-        self.settings = {name: value for name, value in common.items() if name not in _WHERE}
-        methods = [None] if routings is None else as_tuple("routing", routings)
-        if not (self.rules and methods):
-            raise InputError(f"{'routing' if self.rules else 'rules'}: expected at least one value, got []")
-        self.rows = [Row(x, self._sweep(x, grid, method), method) for x, grid in grids for method in methods]
-
-    def _sweep(self, x: str, grid: Any, routing: Any) -> pd.DataFrame:
-        common = self.common if routing is None else self.common | {"routing": routing}
-        policies = {name: each for name, each in self.algorithms.items() if each in (*POLICIES, "policy-bound")}
-        planners = {name: each for name, each in self.algorithms.items() if name not in policies}
-        planners |= {"ub": "ub"} if self.with_ub else {}
-        tables = [sweep({x: grid, "rules": self.rules}, planners, **common)]
-        if policies:  # `sweep` refuses them if the equations are not among the rules
-            rules = ["equations"] if "equations" in self.rules else self.rules
-            tables.append(sweep({x: grid, "rules": rules}, policies, **common))
-        return pd.concat(tables, ignore_index=True)
+    def __init__(self, tables: list[pd.DataFrame], xs: list[str], settings: dict[str, Any]) -> None:
+        self.rules = list(tables[0].rules.unique())
+        self.algorithms = {name: name for name in tables[0].algorithm.unique()}
+        self.settings = {name: value for name, value in settings.items() if name not in authors_results.WHERE}
+        self.rows = []
+        for table, x in product(tables, xs):
+            varied = table[table[x].notna()]
+            parts = varied.groupby("routing", sort=False) if "routing" in table else [(None, varied)]
+            self.rows += [Row(x, part, method) for method, part in parts]
 
     def values(self, row: int, rules: str, algorithm: str, at: Any, metric: str = FIDELITY) -> np.ndarray:
         """An algorithm's results, trial by trial, at one point of a row."""
@@ -104,8 +79,9 @@ class Study:
 
     @property
     def leader(self) -> str:
-        """The curve that others are measured against: FLTO, or UB in a study without it."""
-        return "flto" if "flto" in self.algorithms else "ub"
+        """The curve that others are measured against: FLTO, or else UB, or else one that every set of rules has."""
+        ran = [set(part.algorithm) for _, part in self.rows[0].table.groupby("rules")]
+        return next(name for name in ["flto", "ub", *self.algorithms] if all(name in each for each in ran))
 
     def margins(self, row: Row, rules: str) -> pd.DataFrame:
         """The `leader`'s margins: a row for each point, and a column for each curve."""
@@ -131,9 +107,9 @@ class Study:
 
     def is_the_programs(self, row: Row, rules: str) -> bool:
         """Whether a row repeats an experiment of the authors' program, so that its points belong beside ours."""
-        settings = {"routing": row.routing or "greedy", "start": "first", **self.settings, "rules": rules}
-        needed = {"setup": "published", "rules": "published", "routing": "greedy", "start": "first"}
-        return {name: value for name, value in settings.items() if name not in ("trials", "seed")} == needed
+        return authors_results.is_their_experiment(
+            {"routing": row.routing or "greedy", **self.settings, "rules": rules}
+        )
 
     def agrees_with_the_program(self) -> bool:
         """Whether `authors_results.compare` finds values to compare, and no disagreement among them."""

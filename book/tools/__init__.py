@@ -1,1 +1,1 @@
-"""The jobs of `run.py` (`book`, `figure`, `bench`, `replay`), and Sphinx extensions (`pages`, `sources`, `toys`)."""
+"""The jobs of `run.py` (`book`, `figure`, `bench`, `replay`), and the Sphinx extensions."""

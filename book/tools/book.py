@@ -1,4 +1,4 @@
-"""`run.py book`: execute every notebook in place, and render the book from them."""
+"""`run.py book`: execute every notebook in place, renew the numbers in the text, and render the book from them."""
 
 import argparse
 import shutil
@@ -11,13 +11,12 @@ from pathlib import Path
 from tetris.formats.files import write_atomically
 
 from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
+from .quoted import renew_numbers
 
 
 def render(book: Path = ROOT / "book") -> Path:
     """Build a book folder from the notebooks' stored outputs, with warnings as errors. Its start page."""
-    for made in ("notebooks", "_build"):
-        shutil.rmtree(book / made, ignore_errors=True)
-    shutil.copytree(NOTEBOOKS, book / "notebooks", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    shutil.rmtree(book / "_build", ignore_errors=True)
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(book)]
     result = subprocess.run([*command, "-W", "--keep-going", "--all", "-q"], cwd=ROOT, capture_output=True, text=True)
     if result.returncode:
@@ -52,8 +51,9 @@ def main() -> None:
                 pool.shutdown(cancel_futures=True)
                 sys.exit(f"{notebook.name}: {outcome}")
             print(f"{notebook.name:20} {outcome:5.1f} s", flush=True)
-    if notebooks:  # the README's picture
-        write_atomically(ROOT / "book" / "headline.png", pictures(NOTEBOOKS / "primer.ipynb")[-1])
+    if notebooks:
+        renew_numbers(ROOT, NOTEBOOKS)
+        write_atomically(ROOT / "book" / "headline.png", pictures(NOTEBOOKS / "primer.ipynb")[-1])  # the README's
     print(f"The book is at {render().as_uri()}")
 
 

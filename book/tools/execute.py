@@ -57,12 +57,32 @@ def execute(
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = {key: value for key, value in cell.metadata.items() if key in ("tags", "mystnb") and value}
+        tags = cell.metadata.get("tags")
+        cell.metadata = {"tags": tags} if tags else {}
+        if {"remove-cell", "solution"} & set(tags or ()):  # JupyterLab folds the checks and the solutions
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
     target.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(target, (nbformat.writes(notebook) + "\n").encode())
 
 
+def outputs_of(notebook: Path) -> list[Any]:
+    """The outputs of all of a notebook's cells."""
+    return [output for cell in nbformat.read(notebook, 4).cells for output in cell.get("outputs", ())]
+
+
+def figure_files(notebook: Path) -> dict[str, bytes]:
+    """A notebook's pictures and what goes with them, by names such as fig08-1.png, fig08-1.pdf and fig08-1.csv."""
+    files = {}
+    figures = [output for output in outputs_of(notebook) if "image/png" in output.get("data", {})]
+    for n, figure in enumerate(figures, start=1):
+        for ending, kind in [("png", "image/png"), ("pdf", "application/pdf")]:
+            if kind in figure.data:
+                files[f"{notebook.stem}-{n}.{ending}"] = base64.b64decode(figure.data[kind])
+        if "csv" in figure.metadata:
+            files[f"{notebook.stem}-{n}.csv"] = figure.metadata.csv.encode()
+    return files
+
+
 def pictures(notebook: Path) -> list[bytes]:
     """The PNG images among a notebook's outputs."""
-    outputs = [output for cell in nbformat.read(notebook, 4).cells for output in cell.get("outputs", ())]
-    return [base64.b64decode(out.data["image/png"]) for out in outputs if "image/png" in out.get("data", {})]
+    return [data for name, data in figure_files(notebook).items() if name.endswith(".png")]

@@ -1,6 +1,6 @@
 """`run.py figure NAME key=value ...`: execute one notebook with other parameters, into out/."""
 
-import ast
+import os
 import re
 import sys
 from pathlib import Path
@@ -10,10 +10,11 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from tetris.errors import InputError, one_of
-from tetris.experiments.trials import KEYWORDS
 from tetris.formats.files import write_atomically
+from tetris_book.display.report import WITH_PDF
+from tetris_book.parameters import convert
 
-from .execute import NOTEBOOKS, ROOT, defaults_of, execute, pictures
+from .execute import NOTEBOOKS, ROOT, defaults_of, execute, figure_files
 
 
 def find(name: str) -> Path:
@@ -25,50 +26,19 @@ def find(name: str) -> Path:
 
 
 def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
-    """`key=value` words as papermill's parameters. Any other keyword of `sweep` goes into `settings`."""
-    defaults = defaults_of(notebook)
-    given: dict[str, Any] = {}
+    """`key=value` words as papermill's parameters."""
+    defaults, given = defaults_of(notebook), {}
     for word in words:
         key, equals, text = word.partition("=")
         if not equals:
             raise InputError(f"expected key=value, got {word!r}; {notebook.stem} has {', '.join(defaults)}")
-        one_of("parameter", key, defaults | dict.fromkeys([*KEYWORDS, "version"] if "settings" in defaults else ()))
-        value = text if key == "version" else _value(text)
-        if isinstance(defaults.get(key), list):
-            value = value if isinstance(value, list) else [_value(item) for item in text.strip("[]").split(",")]
-            if any(isinstance(item, list) for item in value):
-                raise InputError(f"{key}: {notebook.stem} needs single values, such as {defaults[key]}, got {text!r}")
-        if key not in defaults:
-            key, value = "settings", {key: value}
-        if key == "settings":
-            if not isinstance(value, dict):
-                raise InputError(f"settings: expected a dictionary, such as {{'slots': 9}}, got {text!r}")
-            value = given.get(key, {}) | value
-        given[key] = value
-    return given
-
-
-def _value(text: str) -> Any:
-    """A Python literal whose words need no quotes; anything else is text."""
-    try:
-        return _plain(ast.parse(text.strip(), mode="eval").body)
-    except (ValueError, SyntaxError, TypeError):
-        return text.strip()
-
-
-def _plain(node: Any) -> Any:
-    """Every sequence becomes a list, since papermill would pass a tuple on as text."""
-    if isinstance(node, ast.List | ast.Tuple | ast.Set):
-        return [_plain(item) for item in node.elts]
-    if isinstance(node, ast.Dict):
-        return {_plain(key): _plain(value) for key, value in zip(node.keys, node.values)}
-    if isinstance(node, ast.Name):
-        return {"true": True, "false": False, "null": None, "none": None}.get(node.id.lower(), node.id)
-    return ast.literal_eval(node)
+        given[key] = text
+    return convert(defaults, given)
 
 
 def main(name: str = "", *words: str) -> int:
     """Run the job. Bad input gives status 2."""
+    os.environ[WITH_PDF] = "1"
     try:
         source = find(name)
         target = ROOT / "out" / source.name
@@ -83,12 +53,13 @@ def main(name: str = "", *words: str) -> int:
         cause = "it crashed, exited or ran out of memory; the trials that finished are in the cache"
         print(f"run.py figure: the notebook's Python died: {cause}", file=sys.stderr)
         return 1
-    for old in target.parent.glob(f"{source.stem}-[0-9]*.png"):
-        old.unlink()
+    for old in target.parent.iterdir():
+        if re.fullmatch(rf"{source.stem}-\d+\.(png|pdf|csv)", old.name):
+            old.unlink()
     print(f"The executed notebook is {target}")
-    for n, data in enumerate(pictures(target), start=1):
-        write_atomically(picture := target.with_name(f"{source.stem}-{n}.png"), data)
-        print(f"Its picture {n} is {picture}")
+    for name, data in figure_files(target).items():
+        write_atomically(target.with_name(name), data)
+        print(f"Beside it is {name}")
     return 0
 
 

@@ -1,55 +1,128 @@
-"""A Sphinx extension that makes a page of a notebook: its hidden code folds away at the end, and pictures get alt text.
+"""A Sphinx extension that makes pages of the notebooks.
 
+A page opens with its results. Its solutions and its hidden code fold away, and its pictures get alt text and a CSV.
 Only what is rendered changes. The download button still gives the notebook as it is stored.
 """
 
 import base64
 import hashlib
-import json
+import shutil
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
+from nbformat.v4 import new_markdown_cell, new_output
 from sphinx.application import Sphinx
 
-HIDDEN = {"remove-input", "remove-cell"}
+from . import markup
+from .execute import NOTEBOOKS, figure_files
+
+Cells = list[Any]
 
 
-def appendix(name: str, cells: list[dict[str, Any]]) -> str:
-    """Markdown for a page's parameters, and for the code that it runs out of sight."""
-    parameters, *others = (cell for cell in cells if cell["cell_type"] == "code")
-    hidden = [cell for cell in others if HIDDEN & set(cell["metadata"].get("tags", ()))]
-    code = "\n\n".join("".join(cell["source"]) for cell in hidden)
+def tagged(cell: Any, *tags: str) -> bool:
+    """Whether a cell has any of these tags."""
+    return any(tag in cell.metadata.get("tags", ()) for tag in tags)
+
+
+def appendix(name: str, cells: Cells) -> str:
+    """Markdown for the code that a page does not show in its place: its recipe, its parameters and its plumbing."""
+
+    def listing(chosen: Cells) -> str:
+        return "````python\n" + "\n\n".join(cell.source for cell in chosen) + "\n````"
+
+    parameters, *others = (cell for cell in cells if cell.cell_type == "code")
+    recipe = [cell for cell in others if tagged(cell, "recipe")]
+    hidden = [cell for cell in others if tagged(cell, "remove-input", "remove-cell")]
+    run = f"To run this page with other values: `python3 run.py figure {name} key=value`"
+    start = [run, listing([parameters])]
+    shown = ["## How the figures are made", *start, *(listing([cell]) for cell in recipe)] if recipe else []
+    summary = "Hidden code" if recipe else "Parameters and hidden code"
+    folded = [
+        *([] if recipe else start),
+        "This code shows the page's results, and checks what its text says about them.",
+    ]
     return "\n\n".join(
-        [
-            '<details class="appendix"><summary>Parameters and hidden code</summary>',
-            f"To run this page with other values: `python3 run.py figure {name} key=value`",
-            f"````python\n{''.join(parameters['source'])}\n````",
-            "This code draws the page's figures, and checks what its text says about them.",
-            f"````python\n{code}\n````",
-            "</details>",
-        ]
+        [*shown, f'<details class="appendix"><summary>{summary}</summary>', *folded, listing(hidden), "</details>"]
     )
 
 
-def alt_texts(cells: list[dict[str, Any]]) -> dict[str, str]:
+def with_solutions_in_place(cells: Cells) -> Cells:
+    """The cells, with each one tagged ``solution`` moved from the notebook's end into its exercise."""
+    solutions = (cell for cell in cells if cell.cell_type == "code" and tagged(cell, "solution"))
+    page = []
+    for cell in cells:
+        if cell.cell_type == "markdown" and markup.EXERCISE.search(cell.source):
+            code = next(solutions)
+            code.source = code.source.partition("\n")[2]  # its first line only names the exercise
+            page += [new_markdown_cell(markup.open_solution(cell.source)), code]
+            page.append(new_markdown_cell(markup.CLOSE_SOLUTION))
+        elif not tagged(cell, "solution"):
+            page.append(cell)
+    return page
+
+
+def with_folds(cells: Cells) -> Cells:
+    """The cells, with each heading that is tagged ``fold`` folding the code cells after it."""
+    page, is_open = [], False
+    for cell in cells:
+        if is_open and (cell.cell_type == "markdown" or tagged(cell, "remove-cell")):
+            page.append(new_markdown_cell("</details>"))
+            is_open = False
+        if tagged(cell, "fold"):
+            cell.source, is_open = f"<details><summary>{cell.source.lstrip('# ')}</summary>", True
+        page.append(cell)
+    return page
+
+
+def add_downloads(name: str, cells: Cells) -> None:
+    """Put a link to each picture's CSV below its caption, under the name that `figure_files` gives it."""
+    figures = [(cell, out) for cell in cells for out in cell.get("outputs", ()) if "image/png" in out.get("data", {})]
+    for n, (cell, figure) in enumerate(figures, start=1):
+        if "csv" in figure.metadata:
+            link = f'<div class="report"><p><a class="csv" href="{name}-{n}.csv" download>Values as CSV</a></p></div>'
+            cell.outputs.insert(cell.outputs.index(figure) + 2, new_output("display_data", {"text/html": link}))
+
+
+def alt_texts(cells: Cells) -> dict[str, str]:
     """Each picture's alt text, under the hash that MyST-NB names its file by."""
     outputs = [output for cell in cells for output in cell.get("outputs", ())]
     return {
-        hashlib.sha256(base64.b64decode("".join(output["data"]["image/png"]))).hexdigest(): alt
+        hashlib.sha256(base64.b64decode(output.data["image/png"])).hexdigest(): alt
         for output in outputs
         if (alt := output.get("metadata", {}).get("image/png", {}).get("alt"))
     }
 
 
+def _gather(app: Sphinx, config: Any) -> None:
+    """Sphinx reads only what lies in the book's folder, so copy the notebooks there. Note every page's anchors."""
+    book = Path(app.srcdir)
+    shutil.rmtree(book / "notebooks", ignore_errors=True)
+    (book / "notebooks").mkdir()
+    texts = [file.read_text(encoding="utf-8") for file in book.glob("*.md")]
+    for file in NOTEBOOKS.glob("*.ipynb"):
+        shutil.copy2(file, book / "notebooks")
+        texts += [cell.source for cell in nbformat.read(file, 4).cells if cell.cell_type == "markdown"]
+    config.page_anchors = sorted(markup.ANCHOR.findall("\n".join(texts)))
+
+
 def _read(app: Sphinx, docname: str, source: list[str]) -> None:
-    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+    if not docname.startswith("notebooks/"):
+        source[0] = markup.as_myst(source[0], app.config.page_anchors)
         return
-    notebook = json.loads(source[0])
-    cells = notebook["cells"]
-    app.env.temp_data["alt_texts"] = alt_texts(cells)
-    cells.append({"cell_type": "markdown", "id": "end", "metadata": {}, "source": appendix(Path(docname).name, cells)})
-    source[0] = json.dumps(notebook)
+    name, notebook = Path(docname).name, nbformat.reads(source[0], 4)
+    app.env.temp_data["alt_texts"] = alt_texts(notebook.cells)
+    add_downloads(name, notebook.cells)
+    end = new_markdown_cell(appendix(name, notebook.cells))
+    notebook.cells = with_folds(with_solutions_in_place(notebook.cells))
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = markup.as_myst(cell.source, app.config.page_anchors)
+        elif tagged(cell, "recipe"):
+            cell.metadata.tags.append("remove-input")
+    notebook.cells.append(end)
+    source[0] = nbformat.writes(notebook)
 
 
 def _describe(app: Sphinx, doctree: nodes.document) -> None:
@@ -58,8 +131,19 @@ def _describe(app: Sphinx, doctree: nodes.document) -> None:
             image["alt"] = alt
 
 
+def _write_values(app: Sphinx, error: Exception | None) -> None:
+    (folder := Path(app.outdir, "notebooks")).mkdir(exist_ok=True)
+    for notebook in NOTEBOOKS.glob("*.ipynb"):
+        for name, data in figure_files(notebook).items():
+            if name.endswith(".csv"):
+                (folder / name).write_bytes(data)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point."""
+    app.add_config_value("page_anchors", [], "env")
+    app.connect("config-inited", _gather)
     app.connect("source-read", _read)
     app.connect("doctree-read", _describe)
+    app.connect("build-finished", _write_values)
     return {"parallel_read_safe": True}

@@ -7,8 +7,10 @@ import pytest
 
 from tetris.experiments.statistics import ACCEPTED
 from tetris_book import claims, figures
-from tetris_book.display import comparison_tables, studies
+from tetris_book.display import comparison_tables
 from tetris_book.display.charts import lines
+from tetris_book.released import figures as released
+from tetris_book.released import studies
 from tetris_book.verdicts import FAILS, INCONCLUSIVE, PASSES
 
 SHARES = {"flto": 1, "fnpr": 0.99, "nesting": 0.6, "linear": 0.25, "ub": 1.1}
@@ -27,9 +29,9 @@ def study(monkeypatch):
             rows.append((at, rules, name, trial, level * share * (0.9, 1, 1.1)[trial], 1.0))
         return pd.DataFrame(rows, columns=[x, "rules", "algorithm", "trial", "expected_fidelity_sum", ACCEPTED])
 
-    monkeypatch.setattr(figures, "sweep", sweep)
+    monkeypatch.setattr(released, "sweep", sweep)
     grids = {"slots": [8, 2, 5], "memory": [10, 20]}
-    return figures.Study(grids.items(), ["published", "equations"], list(SHARES), trials=3, setup="text")
+    return released.Study(grids.items(), ["published", "equations"], list(SHARES), trials=3, setup="text")
 
 
 def test_trends_run_from_the_least_value_to_the_greatest(study):

@@ -17,7 +17,9 @@ from tetris.algorithms.options import Options
 from tetris.experiments.rules import RULES
 from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict
-from tetris_book.figures import GRIDS, Study
+from tetris_book.display.sweep_figures import add_authors_points
+from tetris_book.figures import GRIDS
+from tetris_book.released.figures import Study
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 
@@ -106,6 +108,15 @@ def test_bad_rules_are_named():
         tetris.sweep({}, ["adaptive"], rules="published")
 
 
+def test_where_the_rules_vary_a_policy_runs_by_the_equations_alone():
+    table = tetris.sweep({"rules": ["published", "equations"]}, ["flto", "plan"], 1, nodes=10, runs=1, workers=1)
+    assert list(zip(table.rules, table.algorithm)) == [
+        ("published", "flto"),
+        ("equations", "flto"),
+        ("equations", "plan"),
+    ]
+
+
 @pytest.mark.parametrize(
     "changes, beside",
     [({}, True), ({"seed": 3}, True), ({"slots": 9}, False), ({"start": "any"}, False), ({"setup": "text"}, False)],
@@ -114,3 +125,8 @@ def test_the_programs_points_go_only_beside_its_own_experiment(changes, beside):
     settings = {"setup": "published", "trials": 1, "workers": 1} | changes
     study = Study([("requests", [10])], ["published", "equations"], ["linear"], **settings)
     assert [study.is_the_programs(study.rows[0], rules) for rules in study.rules] == [beside, False]
+
+    table = tetris.sweep({"requests": [10], "rules": study.rules}, ["linear"], **settings)
+    figure = tetris.plots.panels(table, "requests", "rules", ["expected_fidelity_sum"])
+    add_authors_points(figure, **settings)
+    assert [len(ax.containers) for ax in figure.axes] == [1 + beside, 1]

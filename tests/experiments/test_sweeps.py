@@ -11,7 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import tetris
-from tests.support import python, wait_until
+from tests.support import ROOT, python, wait_until
 from tetris.experiments import cache, workers
 from tetris.experiments.setups import random_stream
 
@@ -208,3 +208,10 @@ def test_on_a_cluster_that_loses_a_worker(slowly, own_cache, dask):
         threading.Thread(target=kill_one).start()
         same(tetris.sweep({}, ["slowly:slow"], trials=60, nodes=20, cluster=address, version="1"), slowly)
         assert at_kill[0] < 60 and started[0].poll() is not None
+
+
+def test_all_of_a_clone_shares_one_cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("TETRIS_CACHE", raising=False)
+    for here, top in [(ROOT / "notebooks", ROOT), (ROOT, ROOT), (tmp_path, tmp_path)]:
+        monkeypatch.chdir(here)
+        assert cache.Cache(True).folder == top / ".tetris-cache"

@@ -1,6 +1,5 @@
 """The project's own files agree with each other."""
 
-import ast
 import json
 import re
 import subprocess
@@ -58,7 +57,7 @@ def test_the_conda_file_agrees_with_pyproject():
     project = tomllib.loads(read("pyproject.toml"))["project"]
     conda_python, _, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
     assert conda_python.replace("python", ">") == project["requires-python"]
-    assert pip == {"pip": ["-r requirements.txt", "-e ."]}
+    assert pip == {"pip": ["-r requirements.txt", "-e .", "jupyterlab>=4,<5"]}
 
 
 def test_an_intel_mac_gets_the_last_llvmlite_with_wheels_for_it():
@@ -94,16 +93,6 @@ def test_the_scoreboard_tests_the_figures_grids():
     for name in ["fig08", "fig09", "fig10", "fig11"]:
         exec("".join(next(c for c in cells(name) if "parameters" in c["metadata"].get("tags", ()))["source"]), defaults)
     assert {name: defaults[name] for name in GRIDS} == GRIDS and defaults["decades"] == DECADES
-
-
-def test_the_readme_quotes_the_notebooks():
-    pages = [cell for name in ["margins", "optimum", "chance", "replay", "performance"] for cell in cells(name)]
-    outputs = [output.get("data", {}) for cell in pages for output in cell.get("outputs", ())]
-    glued = [
-        ast.literal_eval("".join(text)) for data in outputs for key, text in data.items() if "papermill.record" in key
-    ]
-    quoted = re.findall(r"\*\*(.+?)\*\*", " ".join(read("README.md").split()))
-    assert len(quoted) > 10 and set(quoted) <= set(glued)
 
 
 def test_no_file_names_this_checkout():

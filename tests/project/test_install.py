@@ -1,4 +1,4 @@
-"""The package, installed outside the checkout with no extras."""
+"""The package, installed outside the checkout with no extras and then with those that a notebook names."""
 
 import json
 import os
@@ -55,4 +55,11 @@ def test_installed(wheel, tmp_path):
     assert (tmp_path / "cache" / "tetris").exists()
     assert run(tools / "python", "-c", SWEEP, **home).stdout == f"(4, 5) {installed / '__init__.py'}\n"
     run("chmod", "-R", "u+w", installed)
+
+    run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", f"{wheel}[notebooks]")
+    on_path = {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}  # where Jupyter looks for its kernel's Python
+    for name in ["fig12", "performance"]:
+        shutil.copy(ROOT / "notebooks" / f"{name}.ipynb", tmp_path)
+        run(tools / "papermill", f"{name}.ipynb", "executed.ipynb", **home, **on_path)
+    assert (installed.parent / "tetris_book" / "replays.json").exists()
     shutil.rmtree(tools.parent)

@@ -4,12 +4,13 @@ import sys
 
 import nbformat
 import pytest
+from jupyter_client import run_kernel
 
 from tests.support import ROOT, python, run_cells, same_within_tolerance
-from tetris import InputError
-from tetris_book.display.report import OTHER_RUN
+from tetris_book.display.report import OTHER_RUN, WITH_PDF
 from tools import book, figure
 from tools.execute import NOTEBOOKS, defaults_of, execute, pictures
+from tools.quoted import NUMBER
 
 PAGES = sorted(file.stem for file in NOTEBOOKS.glob("*.ipynb"))
 ODD = {  # one trial, one point, algorithms that the text does not expect, and results that are all zero
@@ -39,37 +40,6 @@ ODD = {  # one trial, one point, algorithms that the text does not expect, and r
 }
 
 
-def test_parameters_are_read_as_people_type_them():
-    words = [
-        "requests=10",
-        "routing=greedy,reps",
-        "algorithms=[flto, mine:go]",
-        "link_prob=1e-3",
-        "workers=none",
-        "setup=text",
-        "version=1.10",
-    ]
-    assert figure.parameters_for(figure.find("8"), words) == {
-        "requests": [10],
-        "routing": ["greedy", "reps"],
-        "algorithms": ["flto", "mine:go"],
-        "settings": {"link_prob": 0.001, "version": "1.10"},
-        "workers": None,
-        "setup": "text",
-    }
-    with pytest.raises(InputError, match="did you mean 'trials'"):
-        figure.parameters_for(figure.find("fig08"), ["trails=3"])
-
-
-def test_pairs_stay_pairs_and_settings_add_up():
-    words = ["slots=9", "settings={memory: 4, 'attempts': null}", "requests=[(0,5),(Elm,'New Oak')]", "network=a.csv"]
-    settings = {"slots": 9, "memory": 4, "attempts": None, "requests": [[0, 5], ["Elm", "New Oak"]], "network": "a.csv"}
-    assert figure.parameters_for(figure.find("9"), words) == {"settings": settings}
-    for word, message in [("requests=[(0,5),(1,7)]", "fig08 needs single values"), ("settings=9", "a dictionary")]:
-        with pytest.raises(InputError, match=message):
-            figure.parameters_for(figure.find("8"), [word])
-
-
 @pytest.mark.slow
 def test_a_path_with_braces_a_note_and_a_dead_kernel(tmp_path, monkeypatch, capfd):
     (folder := tmp_path / "{a} {").mkdir()
@@ -80,6 +50,7 @@ def test_a_path_with_braces_a_note_and_a_dead_kernel(tmp_path, monkeypatch, capf
     nbformat.write(notebook, folder / "page.ipynb")
     for name in ["NOTEBOOKS", "ROOT"]:
         monkeypatch.setattr(figure, name, folder)
+    monkeypatch.setenv(WITH_PDF, "")  # the job sets it, and this undoes that
     assert figure.main("page", "pairs=[(0,5)]") == 0 and (folder / "out" / "page.ipynb").exists()
     assert capfd.readouterr().err == "2\n"
     assert figure.main("page", "pairs=[(0,5)]", "die=true") == 1
@@ -115,10 +86,11 @@ def test_a_conclusion_that_stops_being_true_fails_its_notebook(tmp_path):
 def test_a_page_runs_with_odd_parameters_and_says_so(name, tmp_path, monkeypatch, caplog, own_cache):
     source = figure.find(name)
     words = [f"{key}=1" for key in ("trials", "workers") if key in defaults_of(source)] + ODD[name].split()
+    typed = dict(word.split("=") for word in words)  # as papermill's -p passes them on
     shutil.copy(NOTEBOOKS / "benchmark.json", tmp_path / "mine.json")
     shutil.copy(NOTEBOOKS / "replays.json", tmp_path / "replayed.json")
     monkeypatch.chdir(tmp_path)
-    outputs = run_cells(source, figure.parameters_for(source, words))
+    outputs = run_cells(source, typed)
     assert sum("image/png" in output for output in outputs) == len(pictures(source)) and caplog.messages == []
     texts = [output["text/plain"] for output in outputs]
     assert texts[0] == OTHER_RUN and not [text for text in texts if re.search(r"\bnan\b", text)]
@@ -131,13 +103,17 @@ def test_the_book_job_executes_in_place_and_a_second_run_changes_no_byte(tmp_pat
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
+        else:
+            cell.source = NUMBER.sub(r"\1stale", cell.source)
     nbformat.write(notebook, file := tmp_path / "primer.ipynb")
+    (tmp_path / "README.md").write_text('Two pairs give <b data-from="primer.swapped">1</b>.')
     for name, value in {"NOTEBOOKS": tmp_path, "ROOT": tmp_path, "render": lambda: tmp_path}.items():
         monkeypatch.setattr(book, name, value)
     monkeypatch.setattr(sys, "argv", ["book"])
     book.main()
     once = file.read_bytes()
     assert (tmp_path / "book" / "headline.png").read_bytes() == pictures(file)[-1]
+    assert b"stale" not in once and ">0.903</b>" in (tmp_path / "README.md").read_text()  # 0.95² + 0.05² / 3
     execute(file, file)
     assert file.read_bytes() == once
 
@@ -156,3 +132,18 @@ def test_nbval_sees_a_change_in_the_library(tmp_path, own_cache):
     file.write_text(file.read_text(encoding="utf-8").replace("(1 - right) / 3", "(1 - right)"), encoding="utf-8")
     changed = python("-m", "pytest", "-q", "-c", ROOT / "pyproject.toml", small, env={"PYTHONPATH": str(tmp_path)})
     assert changed.returncode == 1 and "Cell outputs differ" in changed.stdout
+
+
+@pytest.mark.slow
+def test_progress_shows_only_to_a_person_and_leaves_nothing_to_compare(tmp_path):
+    sweep = "import tetris; tetris.sweep({}, 'nesting', 2, nodes=10, workers=1, cache=False);"
+    with run_kernel(cwd=tmp_path) as client:
+        shown = {}
+        for is_watched in (True, False):  # JupyterLab allows input; papermill and nbval do not
+            messages = []
+            client.execute_interactive(sweep, allow_stdin=is_watched, output_hook=messages.append, timeout=120)
+            shown[is_watched] = [
+                each["content"] for each in messages if each["msg_type"] not in ("status", "execute_input")
+            ]
+    assert any("0/2" in each["data"].get("text/plain", "") for each in shown[True])
+    assert shown[True][-1]["data"] == {} and shown[False] == []

@@ -11,6 +11,7 @@ import pytest
 import yaml
 from pybtex.database import parse_file
 
+import tetris
 from tests.support import ROOT, python
 from tools.sources import listing, locate
 
@@ -22,8 +23,8 @@ def read(file):
 
 
 def test_every_entry_is_cited():
-    pages = [*ROOT.glob("book/*.md"), *ROOT.glob("notebooks/*.ipynb")]
-    citations = [keys for page in pages for keys in re.findall(r"\{cite:\w+\}`(.+?)`", read(page))]
+    citations = [keys for page in ROOT.glob("book/*.md") for keys in re.findall(r"\{cite:\w+\}`(.+?)`", read(page))]
+    citations += [key for page in ROOT.glob("notebooks/*.ipynb") for key in re.findall(r'"cite (\w+)', read(page))]
     assert {key.strip() for keys in citations for key in keys.split(",")} == set(ENTRIES)
 
 
@@ -40,6 +41,7 @@ def test_the_citation_file_follows_its_schema():
 def test_the_citation_file_agrees_with_the_project_and_the_bibliography():
     citation, book = yaml.safe_load(read("CITATION.cff")), yaml.safe_load(read("book/_config.yml"))
     version = tomllib.loads(read("pyproject.toml"))["project"]["version"]
+    assert python("-m", "tetris", "--version").stdout == f"tetris {version}\n" and tetris.__version__ == version
     assert citation["version"] == version and f"version {version}," in read("book/bibliography.md")
     assert (citation["title"], citation["authors"]) == (book["title"], [{"name": book["author"]}])
     (paper,), entry = citation["references"], ENTRIES["huang"]

@@ -3,6 +3,7 @@
 import argparse
 from typing import NoReturn
 
+from .. import __version__
 from ..errors import InputError
 from ..formats.files import parse_number
 
@@ -42,6 +43,7 @@ class _Parser(argparse.ArgumentParser):
 def parser() -> argparse.ArgumentParser:
     """The parser for every command."""
     top = _Parser(prog="tetris", description="Schedule entangling and swapping in a quantum network.")
+    top.add_argument("--version", action="version", version=f"tetris {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, text: str, reads: bool = True) -> argparse.ArgumentParser:

@@ -51,12 +51,19 @@ def result_keys(point: Point, algorithms: dict[str, Algorithm], version: str | N
     return {name: key(name, algorithm) for name, algorithm in algorithms.items()}
 
 
+def _default_folder() -> Path:
+    """In the working folder, or at the top of this project's clone from anywhere within it, as from `notebooks/`."""
+    here = Path.cwd()
+    clones = [folder for folder in here.parents if os.path.exists(folder / "tetris" / "physics.py")]
+    return (clones[0] if clones else here) / ".tetris-cache"
+
+
 class Cache:
     """The cache in `folder`, or in ``$TETRIS_CACHE`` or ``.tetris-cache`` if True. False keeps nothing."""
 
     def __init__(self, folder: bool | str | os.PathLike[str] | None) -> None:
         if folder is True:
-            folder = os.environ.get("TETRIS_CACHE") or ".tetris-cache"
+            folder = os.environ.get("TETRIS_CACHE") or _default_folder()
         self.folder = Path(folder).absolute() if folder and folder != "off" else None
 
     def read(self, key: str | None) -> dict[int, Result]:

@@ -93,7 +93,7 @@ def values(table: pd.DataFrame, algorithm: str, metric: str = FIDELITY, **at: An
     return rows.groupby("trial")[metric].mean().to_numpy()
 
 
-def summary(
+def estimates(
     table: pd.DataFrame, by: str | Sequence[str], metric: str = FIDELITY, relative_to: str | None = None
 ) -> pd.DataFrame:
     """Estimates with a row for each value of `by` and a column for each algorithm.
@@ -111,3 +111,6 @@ def summary(
         )
     index = pd.MultiIndex.from_tuples(points, names=keys)
     return pd.DataFrame(rows, index.get_level_values(0) if len(keys) == 1 else index, names)
+
+
+summary = estimates  # as released notebooks import it

@@ -13,9 +13,9 @@ from typing import Any
 import joblib
 import networkx as nx
 import pandas as pd
-from tqdm import tqdm
 
 from .._support.plugins import name_of, user_function
+from .._support.progress import with_progress
 from ..algorithms.certified import stopped_short
 from ..errors import InputError, TrialError, integer, log, one_of, short_repr
 from ..instance import as_tuple
@@ -64,7 +64,7 @@ def sweep(
     rules
         ``equations`` scores by the paper's equations. ``published`` follows the authors' program as it drew
         Figs. 8 to 10, and ``simulator`` its later revision. Both apply to your own network and scheduler too,
-        but not to the policies of `simulate`.
+        but not to the policies of `simulate`. Where the grid varies the rules, those run under ``equations`` alone.
     workers
         How many processes to use; -1 is one for each core. By default the built-in algorithms use every core, and
         your own functions run in your process. Given more than 1, or a `cluster`, copies of them run on the workers.
@@ -99,14 +99,16 @@ def sweep(
     networks: dict[str, nx.Graph] = {}
     for varied in combinations:
         point = make_point({"setup": setup, "rules": rules, **fixed, **varied}, seed, networks)
-        _check_policies(named, point.rules)
         points[point] = {name: _label(value) for name, value in varied.items()}
+    _check_policies(named, list(points))
     _report_notes(points)
 
     results = _compute(list(points), named, trials, Cache(cache), version, workers, cluster)
 
     rows, failures, certified = [], [], []
     for point, trial, name in itertools.product(points, range(trials), named):
+        if not _applies(named[name], point):
+            continue
         result = results[point, name][trial]
         if isinstance(result, Failure):
             settings = {"setup": setup, **fixed, **points[point], "seed": seed, "trial": trial}
@@ -142,12 +144,13 @@ def _compute(
     jobs, names_in_job = [], []
     for point, trial in itertools.product(points, range(trials)):
         missing = [name for name in algorithms if trial not in results[point, name]]
+        missing = [name for name in missing if _applies(algorithms[name], point)]
         for names in _run_together(point, missing, algorithms):
             jobs.append(Job(point, trial, [algorithms[name] for name in names]))
             names_in_job.append(names)
 
     with closing(run_jobs(jobs, workers, cluster)) as answers:
-        for n, answer in tqdm(answers, total=len(jobs), unit="trial", disable=None, leave=False):
+        for n, answer in with_progress(answers, len(jobs)):
             point, trial, _ = jobs[n]
             for k, name in enumerate(names_in_job[n]):
                 result = answer if isinstance(answer, Failure) else answer[k]
@@ -198,9 +201,14 @@ def _check_version(version: object, combinations: list[dict[str, Any]]) -> None:
             raise InputError(f"routing: two are called {name_of(router)!r}, so they cannot be cached under a version")
 
 
-def _check_policies(algorithms: dict[str, Algorithm], rules: Rules) -> None:
+def _applies(algorithm: Algorithm, point: Point) -> bool:
+    """The authors' program only scores plans, so a policy needs the equations."""
+    return algorithm not in (*POLICIES, "policy-bound") or point.rules == Rules()
+
+
+def _check_policies(algorithms: dict[str, Algorithm], points: list[Point]) -> None:
     for algorithm in algorithms.values():
-        if rules != Rules() and algorithm in (*POLICIES, "policy-bound"):
+        if not any(_applies(algorithm, point) for point in points):
             raise InputError(f"rules: the authors' program only scores plans; run {algorithm!r} with rules='equations'")
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from ..errors import one_of
 from ..formats.files import File, write_atomically
+from .chart import Chart
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart; markers and dashes do the same in grey.
 BLUE = "#0072B2"
@@ -53,6 +54,11 @@ AXES = {
     "rules": "Rules",
     "kappa": "Decay exponent κ",
 }
+VALUES = {  # as a panel's title has them
+    "rules": {"published": "As published", "simulator": "As published (2025)", "equations": "By the equations"},
+    "routing": {"greedy": "fewest hops", "qcast": "Q-CAST", "reps": "REPS"},
+    "start": {"first": "start in slot 1", "any": "any start"},
+}
 RULES = {
     "equations": "the paper's equations",
     "published": "the rules of the authors' 2024 program",
@@ -68,6 +74,11 @@ def source(setup: str, rules: str = "equations") -> str:
 def title_of(name: object) -> str:
     """How a curve, parameter or metric is written for readers."""
     return _CURVES[name][0] if name in _CURVES else AXES.get(str(name), str(name))
+
+
+def setting_title(name: str, value: Any) -> str:
+    """How a parameter's value is written for readers."""
+    return VALUES.get(name, {}).get(value) or f"{title_of(name)}: {value}"
 
 
 def style_of(name: str, position: int = 0) -> dict[str, Any]:
@@ -87,9 +98,9 @@ def plain_text(name: object) -> str:
 
 def new_figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.2, 3.1), **options: Any
-) -> tuple[Figure, Any]:
+) -> tuple[Chart, Any]:
     """A figure with a flat array of axes, each of this `size` in inches. It needs no screen and no pyplot."""
-    canvas = Figure((size[0] * columns, size[1] * rows), dpi=110, layout="constrained")
+    canvas = Chart((size[0] * columns, size[1] * rows), dpi=110, layout="constrained")
     return canvas, canvas.subplots(rows, columns, squeeze=False, **options).ravel()
 
 

@@ -7,48 +7,84 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ..experiments.statistics import ACCEPTED, FIDELITY, summary
-from .style import label_axes, new_figure, plain_text, style_of, title_of
+from ..errors import InputError, one_of
+from ..errors import log as notes
+from ..experiments.statistics import ACCEPTED, FIDELITY
+from ..experiments.summaries import means_by, parameters_of, varied_parameters
+from .chart import Chart, Panel
+from .style import label_axes, new_figure, plain_text, setting_title, style_of, title_of
+
+Names = str | Sequence[str] | None  # of a table's columns
 
 
 def curves(
-    ax: Axes, table: pd.DataFrame, x: str, metric: str = FIDELITY, relative_to: str | None = None, log: bool = False
-) -> None:
-    """Draw a sweep's `table` on `ax`: each algorithm's mean against `x`, with 95% intervals.
+    ax: Axes,
+    table: pd.DataFrame,
+    x: str,
+    metric: str = FIDELITY,
+    relative_to: str | None = None,
+    log: bool = False,
+    margin: bool = False,
+    bands: bool = False,
+) -> Panel:
+    """Draw a sweep's `table` on `ax`: each algorithm's mean against `x`, with 95% intervals as bars or `bands`.
 
-    With `relative_to`, the means are shares of that algorithm's. `log` makes both axes logarithmic.
+    With `relative_to`, the means are shares of that algorithm's, or its `margin` over them, as in `summary`. `log`
+    makes both axes logarithmic, or for shares the x axis alone. The result's ``means`` are the values drawn.
     """
-    means = summary(table, x, metric, relative_to)
-    numeric = pd.api.types.is_numeric_dtype(means.index)
-    means = means.sort_index() if numeric else means
-    places: list[Any] = list(means.index) if numeric else [plain_text(value) for value in means.index]
-    for position, name in enumerate(means):
-        value, error = np.array(means[name].tolist()).T
-        look: dict[str, Any] = style_of(name, position) | ({} if numeric else {"linestyle": "none"})
-        # Categories have no line between them, and their curves stand side by side.
-        apart = places if numeric else np.arange(len(places)) + 0.12 * (position - (len(means.columns) - 1) / 2)
-        ax.errorbar(
-            apart, value, error, label=plain_text(title_of(name)), capsize=2, elinewidth=0.7, linewidth=1.3, **look
-        )
-    label_axes(ax, x, metric if relative_to is None else f"Share of {title_of(relative_to)}")
-    if relative_to is not None:
-        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    means = means_by(table, [one_of("x", x, list(table))], metric, relative_to, margin)
+    varied = varied_parameters(table)
+    if others := [name for name in varied if name not in (x, metric)]:
+        notes.warning("the curves average over %s; give each value a panel, or select one", " and ".join(others))
+    numeric = pd.api.types.is_numeric_dtype(means[x])
+    places = sorted(means[x].unique()) if numeric else list(means[x].unique())
+    names = [name for name in means.algorithm.unique() if not (margin and name == relative_to)]
+    means = means[means.algorithm.isin(names)]
+    for position, name in enumerate(names):
+        curve = means[means.algorithm == name]
+        look: dict[str, Any] = style_of(name, position) | {"label": plain_text(title_of(name)), "linewidth": 1.3}
+        if numeric:
+            _draw_curve(ax, curve.sort_values(x), x, look, bands)
+        else:  # categories have no line between them, and their curves stand side by side
+            apart = curve[x].map(places.index).astype(float) + 0.12 * (position - (len(names) - 1) / 2)
+            _draw_curve(ax, curve.assign(**{x: apart}), x, look | {"linestyle": "none"}, bands=False)
+
     if not numeric:
-        ax.set_xticks(range(len(places)), places)
-    elif log and min(places) > 0 and (table[metric] > 0).any():
-        ax.set(xscale="log", yscale="log")
+        ax.set_xticks(range(len(places)), [plain_text(value) for value in places])
+    elif log and min(places) > 0:
+        ax.set_xscale("log")
     else:
         tick_points(ax, places)
-    if relative_to is None and ax.get_yscale() == "linear":
-        ax.set_ylim(bottom=0)
+
+    y = metric
+    if relative_to is not None:
+        y = f"{title_of(relative_to)}'s margin" if margin else f"Share of {title_of(relative_to)}"
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    elif ax.get_xscale() == "log" and (means["mean"] > 0).any():
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=None if (means["mean"] < 0).any() else 0)
+        ax.ticklabel_format(axis="y", scilimits=(-3, 5), useMathText=True)
+    if margin:
+        ax.axhline(0, color="black", linewidth=0.8)
+    label_axes(ax, x, y)
+    fixed = {name: table[name].iloc[0] for name in parameters_of(table) if name not in (x, *varied)}
+    return Panel(ax, x, y, fixed, means)
+
+
+def _draw_curve(ax: Axes, curve: pd.DataFrame, x: str, look: dict[str, Any], bands: bool) -> None:
+    if bands:
+        ax.fill_between(curve[x], curve.low, curve.high, color=look["color"], alpha=0.13, linewidth=0)
+    bars = None if bands else curve.high - curve["mean"]
+    ax.errorbar(curve[x], curve["mean"], bars, capsize=2, elinewidth=0.7, **look)
 
 
 def tick_points(ax: Axes, places: Sequence[float]) -> None:
     """Put the x axis's ticks at a grid's points, if there is room for them."""
-    if len(places) <= 8 and (np.diff(places) > np.ptp(places) / 12).all():
+    inches = ax.bbox.width / ax.figure.dpi
+    if len(places) <= 8 and (np.diff(places) * inches > 0.3 * np.ptp(places)).all():
         ax.set_xticks(places, [f"{place:g}" for place in places])
 
 
@@ -61,35 +97,75 @@ def same_scale(axes: Sequence[Axes]) -> None:
 
 def panels(
     table: pd.DataFrame,
-    x: str,
-    rows: str | None = None,
+    x: str | Sequence[str],
+    rows: Names = None,
     metrics: Sequence[str] = (FIDELITY, ACCEPTED),
     first: str = "a",
+    columns: Names = None,
+    letters: str = "",
     **options: Any,
-) -> Figure:
-    """A sweep as the paper shows it: a panel for each metric, in a row for each value of the column `rows`.
+) -> Chart:
+    """A sweep as the paper shows it, in a matplotlib figure. The panels of one metric share a scale.
 
-    Panels are lettered from `first`. `options` go to `curves`.
+    The figure shows itself in a notebook, embeds TrueType fonts in a PDF, and fits its legend again when resized.
+
+    Parameters
+    ----------
+    table, x
+        What `sweep` returned, and the parameter along the x axis. For several sweeps side by side, concatenate their
+        tables and list their parameters.
+    rows, columns
+        Parameters whose values each get a row of panels, or a column. Rows of a single panel stand side by side.
+    metrics
+        The table's columns to draw, each in panels of its own.
+    first, letters
+        Panels are lettered from `first`, or not at all if that is empty. `letters` gives one to each column instead.
+    options
+        These go to `curves`.
     """
-    parts = (
-        {"": table} if rows is None else {f"{title_of(rows)}: {v}": part for v, part in table.groupby(rows, sort=False)}
-    )
-    shape = (len(parts), len(metrics)) if len(metrics) > 1 else (1, len(parts))
-    canvas, axes = new_figure(*shape, (4.2, 3.1) if shape[1] > 1 else (6.4, 3.6))
-    for n, (ax, ((title, part), metric)) in enumerate(zip(axes, product(parts.items(), metrics))):
-        curves(ax, part, x, metric, **options)
-        letter = f"({chr(ord(first) + n)}) " if first else ""
-        ax.set_title(plain_text(letter + title), loc="left", fontsize=10)
-    for m in range(len(metrics)):
-        same_scale(axes[m :: len(metrics)])
-    return with_legend(canvas, axes[0])
+    if table.empty:
+        raise InputError("table: it has no rows to draw")
+    xs = [one_of("x", name, list(table)) for name in _as_list(x)]
+    by_row, by_column = _split(table, "rows", rows), _split(table, "columns", columns)
+    cells = list(product(by_row, xs, by_column, _as_list(metrics)))
+    in_a_row = len(cells) // len(by_row)
+    across = in_a_row if in_a_row > 1 else len(cells)
+    down = len(cells) // across
+    size = (6.4, 3.6) if across == 1 else (min(4.2, max(8.6 / across, 2.1)), 2.7 if down > 1 and across > 2 else 3.1)
+    canvas, axes = new_figure(down, across, size)
+
+    for n, (ax, (row, name, column, metric)) in enumerate(zip(axes, cells)):
+        part = table[by_row[row] & by_column[column]]
+        if len(xs) > 1:
+            part = part[part[name].notna()].drop(columns=[other for other in xs if other != name])
+        if part.empty:
+            ax.set_visible(False)
+            continue
+        canvas.panels.append(curves(ax, part, name, metric, **options))
+        letter = letters[n % in_a_row % len(letters)] if letters else first and chr(ord(first) + n)
+        title = ", ".join(filter(None, [row, column]))
+        ax.set_title(plain_text(f"({letter}) {title}" if letter else title), loc="left", fontsize=10)
+        ax.tick_params(labelsize=9)
+        if len(_as_list(metrics)) == 1 and n % across:
+            ax.set_ylabel("")
+            ax.tick_params(labelleft=False)
+    for metric in _as_list(metrics):
+        same_scale([ax for ax, cell in zip(axes, cells) if cell[-1] == metric and ax.get_visible()])
+    return with_legend(canvas, *axes)
 
 
-def with_legend(canvas: Figure, ax: Axes) -> Figure:
-    """The figure, with a legend of the curves of `ax` above it."""
-    marks: list[Any] = ax.containers  # named one by one, or a name that starts with "_" would be left out
-    labels = [mark.get_label() for mark in marks]
-    canvas.legend(
-        marks, labels, loc="outside upper center", ncols=min(len(labels), 7), columnspacing=1.2, frameon=False
-    )
+def _as_list(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _split(table: pd.DataFrame, argument: str, names: Names) -> dict[str, np.ndarray]:
+    """For each combination of these parameters' values, its title and a mask of its rows."""
+    keys = [one_of(argument, name, list(table)) for name in _as_list(names)]
+    titles = np.array([", ".join(map(setting_title, keys, values)) for values in table[keys].to_numpy(object)])
+    return {title: titles == title for title in dict.fromkeys(titles.tolist())}
+
+
+def with_legend(canvas: Chart, *axes: Axes) -> Chart:
+    """The figure, with a legend of the curves of these `axes` above it."""
+    canvas.add_to_legend({str(mark.get_label()): mark for ax in axes for mark in ax.containers})
     return canvas

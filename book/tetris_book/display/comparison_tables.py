@@ -10,7 +10,7 @@ from tetris.experiments.statistics import Estimate
 from tetris.plots.style import title_of
 
 from ..claims import Test, verdict
-from ..figures import BASELINES, HEADS, Study
+from ..figures import BASELINES, HEADS, Sweeps
 from ..verdicts import FAILS, INCONCLUSIVE, PASSES
 
 PAPER = "The paper says"
@@ -36,7 +36,7 @@ def in_words(text: str) -> str:
     return _SETTING.sub(lambda found: _PHRASES[found[1]].format(found[2]), text)
 
 
-def trends(study: Study, paper: Sequence[str]) -> pd.DataFrame:
+def trends(study: Sweeps, paper: Sequence[str]) -> pd.DataFrame:
     """How the leader's fidelity sum moves from end to end of each sweep, beside the `paper`'s word for it."""
     labels = [in_words("{} {:g} to {:g}".format(row.x, *row.ends)) for row in study.rows]
     ours = {HEADS[rules]: [_trend(study, n, rules) for n in range(len(labels))] for rules in study.rules}
@@ -46,12 +46,12 @@ def trends(study: Study, paper: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({PAPER: paper, **ours}, index)
 
 
-def _trend(study: Study, row: int, rules: str) -> str:
+def _trend(study: Sweeps, row: int, rules: str) -> str:
     first, last = (study.values(row, rules, study.leader, at).mean() for at in study.rows[row].ends)
     return f"{study.directions(rules)[row]}, {first:.1f} to {last:.1f}"
 
 
-def last_margins(study: Study, paper: Mapping[str, str]) -> pd.DataFrame:
+def last_margins(study: Sweeps, paper: Mapping[str, str]) -> pd.DataFrame:
     """The leader's margins at the end of the first sweep, over those of the `paper`'s rivals that were run."""
     rivals = [name for name in paper if name in study.algorithms]
     ours = {HEADS[rules]: study.margins(study.rows[0], rules).iloc[-1][rivals].tolist() for rules in study.rules}
@@ -59,7 +59,7 @@ def last_margins(study: Study, paper: Mapping[str, str]) -> pd.DataFrame:
     return pd.DataFrame({PAPER: [paper[name] for name in rivals], **ours}, index)
 
 
-def extreme_margins(study: Study, paper: Mapping[tuple[int, str], str]) -> pd.DataFrame:
+def extreme_margins(study: Sweeps, paper: Mapping[tuple[int, str], str]) -> pd.DataFrame:
     """The leader's ``least`` or ``greatest`` margin over any baseline, along the sweep of that number."""
     rows: dict[str, dict[str, Any]] = {}
     for (n, end), said in paper.items():

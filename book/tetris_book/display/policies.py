@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tetris.experiments.statistics import summary
+from tetris.experiments.statistics import estimates
 from tetris.plots.style import label_axes, new_figure, style_of, title_of
 from tetris.plots.sweep_charts import curves, with_legend
 
@@ -23,7 +23,7 @@ RUNGS = {
 
 def rungs(table: pd.DataFrame) -> Figure:
     """For each setup, a bar for each policy's mean, labelled with that mean and its share of the bound."""
-    means, shares = summary(table, "setup"), summary(table, "setup", relative_to=BOUND)
+    means, shares = estimates(table, "setup"), estimates(table, "setup", relative_to=BOUND)
     canvas, axes = new_figure(1, len(means), (9 / len(means), 3.4), sharex=True, sharey=True)
     for ax, setup in zip(axes, means.index):
         value, error = np.array([means[name][setup] for name in RUNGS]).T
@@ -53,4 +53,4 @@ def shares(tables: Mapping[str, pd.DataFrame]) -> Figure:
 
 def share_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """The values that `shares` draws."""
-    return {x: summary(table, ["setup", x], relative_to=BOUND).drop(columns=BOUND) for x, table in tables.items()}
+    return {x: estimates(table, ["setup", x], relative_to=BOUND).drop(columns=BOUND) for x, table in tables.items()}

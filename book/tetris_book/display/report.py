@@ -4,16 +4,26 @@ Every output has a plain-text twin in full, which is what nbval compares. All te
 """
 
 import html
+import inspect
 import io
+import os
+from collections.abc import Callable
+from typing import Any
 
+import matplotlib
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from tetris._support.text_frame import as_text
-from tetris.experiments.statistics import ACCEPTED, FIDELITY, summary
+from tetris.experiments.statistics import ACCEPTED, FIDELITY, estimates
+from tetris.plots.chart import EMBEDDED_FONTS
 from tetris.plots.style import title_of
 
+from .downloads import as_csv
+
+SCREEN_DPI, ENLARGED_DPI = 110, 150
+WITH_PDF = "TETRIS_WITH_PDF"  # an environment variable: if it is set, each picture comes as a PDF too
 OTHER_RUN = (
     "This run has parameters of its own. The figures and tables show it; the text and the captions describe the "
     "book's run, and may not be true of this one."
@@ -34,11 +44,20 @@ def describes(is_as_in_the_book: bool) -> bool:
 
 
 def quote(**numbers: str) -> None:
-    """Offer formatted numbers to the book's prose, which takes them by name with ``{glue:text}``."""
-    from myst_nb import glue
+    """Show formatted numbers under the names by which the text has them: ``<span data-from="name">7.4</span>``.
 
+    `run.py book` copies them there. The metadata is that of MyST-NB's glue, which released notebooks rely on.
+    """
     for name, text in numbers.items():
-        glue(name, text, display=False)
+        markup = f"<small>{html.escape(name)}: {html.escape(text)}</small>"
+        bundle = {"text/plain": repr(text), "text/html": markup}
+        display(bundle, raw=True, metadata={"scrapbook": {"name": name, "mime_prefix": ""}})
+
+
+def show_source(*functions: Callable[..., Any]) -> None:
+    """Show the source of these functions, as it is now."""
+    code = "\n\n".join(map(inspect.getsource, functions))
+    display({"text/plain": code, "text/markdown": f"```python\n{code}```"}, raw=True)
 
 
 def listed(items: list[str]) -> str:
@@ -48,7 +67,7 @@ def listed(items: list[str]) -> str:
 
 def tables(table: pd.DataFrame, by: str | list[str]) -> dict[str, pd.DataFrame]:
     """Both metrics' means and intervals, for `show`."""
-    return {metric: summary(table, by, metric) for metric in (FIDELITY, ACCEPTED)}
+    return {metric: estimates(table, by, metric) for metric in (FIDELITY, ACCEPTED)}
 
 
 def table(frame: pd.DataFrame, spec: str = "", title: str = "", folded: bool = False) -> None:
@@ -70,19 +89,30 @@ def show(
     canvas: Figure,
     caption: str,
     values: pd.DataFrame | dict[str, pd.DataFrame] | None = None,
-    spec: str = "",
+    spec: str | list[str] = "",
     alt: str = "",
 ) -> None:
-    """Show a figure, its caption, and the `values` drawn: one table, or several by title.
+    """Show a figure, its caption, and the `values` drawn: one table, or several by title, each with a `spec`.
 
     The caption says what to see in the picture, and `alt` describes it to a reader who cannot.
     """
-    picture = io.BytesIO()
-    canvas.savefig(picture, format="png", metadata={"Software": None})
-    display({"image/png": picture.getvalue(), "text/plain": "<Figure>"}, raw=True, metadata={"image/png": {"alt": alt}})
+    frames = {"": values} if isinstance(values, pd.DataFrame) else values or {}
+    show_picture(canvas, caption, alt, frames)
+    for (name, frame), its_spec in zip(frames.items(), [spec] * len(frames) if isinstance(spec, str) else spec):
+        table(frame, its_spec, f"Values: {title_of(name)}" if name else "Values", folded=True)
+
+
+def show_picture(canvas: Figure, caption: str, alt: str, values: dict[str, pd.DataFrame]) -> None:
+    """Show a figure and its caption. The `values` go with it as CSV, for the book and `run.py figure` to offer."""
+    canvas.savefig(png := io.BytesIO(), format="png", dpi=ENLARGED_DPI, metadata={"Software": None})
+    bundle = {"image/png": png.getvalue(), "text/plain": "<Figure>"}
+    if os.environ.get(WITH_PDF):
+        with matplotlib.rc_context(EMBEDDED_FONTS):
+            canvas.savefig(pdf := io.BytesIO(), format="pdf", metadata={"CreationDate": None})
+        bundle["application/pdf"] = pdf.getvalue()
+    metadata: dict[str, Any] = {"image/png": {"alt": alt, "width": round(SCREEN_DPI * canvas.get_figwidth())}}
+    display(bundle, raw=True, metadata=metadata | ({"csv": as_csv(values)} if values else {}))
     _show(caption, f'<p class="caption-text"><em>{html.escape(caption)}</em></p>')
-    for name, frame in ({"": values} if isinstance(values, pd.DataFrame) else values or {}).items():
-        table(frame, spec, f"Values: {title_of(name)}" if name else "Values", folded=True)
 
 
 def _show(plain: str, markup: str) -> None:

@@ -1,7 +1,4 @@
-"""Figs. 8 to 11 as the book draws them: our curves in bands, with the authors' program's points on top.
-
-A `Panel` holds what one chart shows, so a figure and its table of values are made from the same numbers.
-"""
+"""Figs. 8 to 11 as the second release's notebooks show them, from a `Study`. Today's use `tetris.plots.panels`."""
 
 import math
 from itertools import product
@@ -14,16 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from tetris.experiments.statistics import FIDELITY, ratio, summary
+from tetris.experiments.statistics import FIDELITY, estimates, ratio
 from tetris.experiments.sweeps import METRICS
 from tetris.plots.style import label_axes, new_figure, plain_text, style_of, title_of
 from tetris.plots.sweep_charts import same_scale, tick_points
 
 from .. import authors_results
 from ..authors_results import THEIRS
-from ..figures import BASELINES, HEADS, OURS, Row, Study
-from .comparison_tables import in_words
-from .report import show
+from ..display.comparison_tables import in_words
+from ..display.report import show
+from ..figures import BASELINES, HEADS, OURS, Row
+from .figures import Study
 
 Looks = dict[str, dict[str, Any]]
 _ROUTINGS = {"greedy": "fewest hops", "qcast": "Q-CAST", "reps": "REPS"}
@@ -45,7 +43,7 @@ class Panel(NamedTuple):
 
 def level_panel(study: Study, row: Row, rules: str, metric: str = FIDELITY, title: str = "") -> Panel:
     """A row's means under one set of rules, with the program's points if it ran this very experiment."""
-    ours = summary(row.under(rules), row.x, metric).sort_index()
+    ours = estimates(row.under(rules), row.x, metric).sort_index()
     ours = ours[[name for name in study.algorithms if name in ours]]
     if not study.is_the_programs(row, rules):
         return Panel(title, metric, ours)
@@ -74,7 +72,7 @@ def show_shares(study: Study, caption: str, alt: str) -> None:
     names = [name for name in study.algorithms if name not in ("ub", *BASELINES)] or list(study.algorithms)
     panels = []
     for rules, row in product(study.rules, study.rows):
-        shares = summary(row.under(rules), row.x, relative_to="ub").sort_index()
+        shares = estimates(row.under(rules), row.x, relative_to="ub").sort_index()
         panels.append(Panel(_title(row, rules), "Share of UB", shares.filter(names)))
     show_panels(panels, len(study.rows), _heading(study), caption, alt)
 
@@ -101,7 +99,7 @@ def show_peak(study: Study, caption: str, alt: str) -> None:
     (row,), name = study.rows, study.leader
     levels, shares = {}, {}
     for rules in study.rules:
-        levels[HEADS[rules]] = means = summary(row.under(rules), row.x)[name].sort_index()
+        levels[HEADS[rules]] = means = estimates(row.under(rules), row.x)[name].sort_index()
         best = study.values(0, rules, name, means.map(lambda estimate: estimate.value).idxmax())
         paired = [ratio(study.values(0, rules, name, at), best) for at in means.index]
         shares[HEADS[rules]] = pd.Series(paired, means.index)

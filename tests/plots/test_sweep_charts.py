@@ -1,0 +1,69 @@
+import io
+from itertools import product
+
+import pandas as pd
+import pytest
+
+import tetris
+
+SUM = ["expected_fidelity_sum"]
+NAMES = ["fnpr", "flto", "nesting", "linear", "asap", "ub", "my_own_scheduler", "a very long name " * 4]
+
+
+def table_of(names=("flto", "linear"), **grid):
+    """A result is the product of the grid's numbers, halved for each further algorithm, give or take a tenth."""
+    table = pd.DataFrame(product(*grid.values(), range(3), names), columns=[*grid, "trial", "algorithm"])
+    level = table[list(grid)].select_dtypes("number").prod(axis=1) / 2 ** table.algorithm.map(list(names).index)
+    return table.assign(expected_fidelity_sum=level * (0.9 + table.trial / 10), expected_accepted=1.0)
+
+
+def drawn(ax):
+    return [list(curve.lines[0].get_ydata()) for curve in ax.containers]
+
+
+def test_rows_and_columns_split_the_table():
+    table = table_of(requests=[2, 1], slots=[1, 10], rules=["published", "equations"])
+    axes = tetris.plots.panels(table, "requests", "rules", SUM, columns="slots", letters="ac").axes
+    assert [ax.get_title("left") for ax in axes[1:3]] == [
+        "(c) As published, Slots in the batch: 10",
+        "(a) By the equations, Slots in the batch: 1",
+    ]
+    assert (
+        drawn(axes[1]) == [pytest.approx([10, 20]), pytest.approx([5, 10])] and len({ax.get_ylim() for ax in axes}) == 1
+    )
+
+
+def test_several_sweeps_stand_side_by_side(caplog):
+    table = pd.concat([table_of(slots=[1, 2]), table_of(memory=[4, 8])])
+    axes = tetris.plots.panels(table, ["slots", "memory"], metrics=SUM, bands=True).axes
+    assert [drawn(ax)[0] for ax in axes] == [pytest.approx([1, 2]), pytest.approx([4, 8])] and not caplog.messages
+
+
+def test_a_margin_leaves_out_the_curve_that_has_it():
+    (ax,) = tetris.plots.panels(table_of(slots=[1, 2]), "slots", metrics=SUM, relative_to="flto", margin=True).axes
+    assert drawn(ax) == [pytest.approx([0.5, 0.5])] and ax.get_ylabel() == "FLTO's margin"
+
+
+def test_averaging_over_another_parameter_is_told(caplog):
+    tetris.plots.panels(table_of(slots=[1, 2], swap_prob=[0.5, 0.9]), "slots", metrics=SUM)
+    assert "average over swap_prob" in caplog.text
+
+
+@pytest.mark.parametrize("width", [None, 3.5, 2.5])
+@pytest.mark.parametrize("routings", [["greedy"], ["greedy", "qcast", "reps"]])
+def test_a_legend_is_inside_its_figure_and_clear_of_the_panels(width, routings):
+    figure = tetris.plots.panels(table_of(NAMES, requests=[1, 2], routing=routings), "requests", "routing", SUM)
+    if width:
+        figure.set_size_inches(width, 4)
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    box = legend.get_window_extent()
+    assert len(legend.texts) == len(NAMES) and 0 <= box.x0 < box.x1 <= figure.bbox.x1 and box.y1 <= figure.bbox.y1
+    assert not any(box.overlaps(ax.bbox) for ax in figure.axes)
+
+
+def test_a_figure_embeds_truetype_fonts_and_shows_itself_in_a_notebook():
+    figure = tetris.plots.panels(table_of(slots=[1, 2]), "slots")
+    figure.savefig(pdf := io.BytesIO(), format="pdf")
+    assert b"/FontFile2" in pdf.getvalue() and b"/Type3" not in pdf.getvalue()
+    assert figure._repr_png_().startswith(b"\x89PNG")

@@ -1,0 +1,85 @@
+"""A notebook's parameters, through `run.py figure` and through papermill's own command."""
+
+import nbformat
+import pandas as pd
+import papermill
+import pytest
+
+from tests.support import python, run_cells
+from tetris import InputError, summary, sweep
+from tetris_book.display.report import WITH_PDF
+from tetris_book.parameters import convert
+from tools import figure
+from tools.execute import NOTEBOOKS, figure_files
+
+
+def test_parameters_are_read_as_people_type_them():
+    words = [
+        "requests=10",
+        "routing=greedy,reps",
+        "algorithms=[flto, mine:go]",
+        "link_prob=1e-3",
+        "workers=none",
+        "setup=text",
+        "version=1.10",
+    ]
+    assert figure.parameters_for(figure.find("8"), words) == {
+        "requests": [10],
+        "routing": ["greedy", "reps"],
+        "algorithms": ["flto", "mine:go"],
+        "settings": {"link_prob": 0.001, "version": "1.10"},
+        "workers": None,
+        "setup": "text",
+    }
+    with pytest.raises(InputError, match="did you mean 'trials'"):
+        figure.parameters_for(figure.find("fig08"), ["trails=3"])
+
+
+def test_pairs_stay_pairs_and_settings_add_up():
+    words = ["slots=9", "settings={memory: 4, 'attempts': null}", "requests=[(0,5),(Elm,'New Oak')]", "network=a.csv"]
+    settings = {"slots": 9, "memory": 4, "attempts": None, "requests": [[0, 5], ["Elm", "New Oak"]], "network": "a.csv"}
+    assert figure.parameters_for(figure.find("9"), words) == {"settings": settings}
+    for word, message in [("requests=[(0,5),(1,7)]", "needs single values"), ("settings=9", "a dictionary")]:
+        with pytest.raises(InputError, match=message):
+            figure.parameters_for(figure.find("8"), [word])
+
+
+def test_what_papermill_makes_of_a_value_is_put_right():
+    defaults = {"requests": [10], "link_prob": [0.1], "settings": {}}
+    given = {"requests": 30, "link_prob": ["1e-3", 0.5], "version": 2}  # from -p, -y and -p
+    assert convert(defaults, given) == {"requests": [30], "link_prob": [0.001, 0.5], "settings": {"version": "2"}}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("file", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda file: file.stem)
+def test_every_parameter_has_help_and_an_unknown_one_fails(file):
+    found = papermill.inspect_notebook(str(file))
+    first = next(cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code")
+    assert len(found) == len(first.source.splitlines()) and all(about["help"] for about in found.values())
+    with pytest.raises(InputError, match="parameter: 'trails' is not known"):
+        run_cells(file, {"trails": 3})
+
+
+@pytest.mark.slow
+def test_papermill_by_hand(tmp_path):
+    words = "-p requests [10,30] -p routing greedy -p slots 9 -p trials 2 -p rules equations -p algorithms flto"
+    result = python("-m", "papermill", NOTEBOOKS / "fig08.ipynb", "mine.ipynb", *words.split(), cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    (tmp_path / "values.csv").write_bytes(figure_files(tmp_path / "mine.ipynb")["mine-1.csv"])
+    drawn = pd.read_csv(tmp_path / "values.csv")
+    for slots, is_same in [(9, True), (13, False)]:
+        table = sweep({"requests": [10, 30]}, ["flto"], 2, setup="published", slots=slots, workers=1, cache=False)
+        assert (list(drawn["mean"]) == pytest.approx(list(summary(table, "requests")["mean"]), rel=1e-5)) == is_same
+
+
+@pytest.mark.slow
+def test_the_figure_job_leaves_a_pdf_and_a_csv_beside_each_picture(tmp_path, monkeypatch):
+    monkeypatch.setattr(figure, "ROOT", tmp_path)
+    monkeypatch.setenv(WITH_PDF, "")  # the job sets it, and this undoes that
+    assert figure.main("fig12", "trials=2") == 0
+    names = {file.name for file in (tmp_path / "out").glob("fig12-*")}
+    assert names == {f"fig12-{n}.{ending}" for n in (1, 2) for ending in ("png", "pdf", "csv")}
+    pdf = (tmp_path / "out" / "fig12-1.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf and b"/Subtype /Image" not in pdf
+    values = pd.read_csv(tmp_path / "out" / "fig12-1.csv").query("kappa == 2")
+    assert values.Skewed.max() == pytest.approx(0.787, abs=5e-4)  # the paper's

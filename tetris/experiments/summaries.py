@@ -1,0 +1,72 @@
+"""`summary`: a sweep's means and intervals as a tidy table of numbers."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ..errors import InputError, one_of
+from .statistics import FIDELITY, estimates
+from .trials import KEYWORDS
+
+
+def summary(
+    table: pd.DataFrame,
+    by: str | Sequence[str],
+    metric: str = FIDELITY,
+    relative_to: str | None = None,
+    margin: bool = False,
+) -> pd.DataFrame:
+    """The means over a sweep's trials, with 95% intervals. The columns are `by`, algorithm, mean, low and high.
+
+    Any other parameter that varies in the table gets a column too, so that only trials are averaged. With a single
+    trial there is no interval, and ``low`` and ``high`` are NaN.
+
+    Parameters
+    ----------
+    table
+        What `sweep` returned, or several such tables concatenated.
+    by
+        One of the varied parameters, or a list of them.
+    metric
+        The column to average.
+    relative_to
+        An algorithm. Each mean is then a share of that one's, and the interval is paired by trial.
+    margin
+        Give the margin of `relative_to` over each algorithm, which is 1 minus the share.
+
+    Examples
+    --------
+    >>> import tetris
+    >>> table = tetris.sweep({"requests": [10, 30]}, ["flto", "ub"], trials=2, workers=1, cache=False)
+    >>> list(tetris.summary(table, by="requests", relative_to="ub"))
+    ['requests', 'algorithm', 'mean', 'low', 'high']
+    """
+    keys = [one_of("by", name, list(table)) for name in ([by] if isinstance(by, str) else by)]
+    keys += [name for name in varied_parameters(table) if name not in (*keys, metric)]
+    return means_by(table, keys, metric, relative_to, margin)
+
+
+def means_by(table: pd.DataFrame, keys: list[str], metric: str, relative_to: str | None, margin: bool) -> pd.DataFrame:
+    """`summary`, averaged over whatever is not among the `keys`."""
+    one_of("metric", metric, list(table))
+    if not keys:
+        raise InputError("by: expected at least one parameter, got []")
+    if relative_to is not None or margin:
+        one_of("relative_to", relative_to, list(table.algorithm[table[metric].notna()].unique()))
+    rows = []
+    for point, by_algorithm in estimates(table, keys, metric, relative_to).iterrows():
+        for name, (value, error) in by_algorithm.items():
+            mean = 1 - value if margin else value
+            rows.append((*(point if len(keys) > 1 else [point]), name, mean, mean - error, mean + error))
+    return pd.DataFrame(rows, columns=[*keys, "algorithm", "mean", "low", "high"])
+
+
+def parameters_of(table: pd.DataFrame) -> list[str]:
+    """The columns that tell a sweep's points apart. Any other column of floats counts as a result."""
+    labels = [name for name in table if name in KEYWORDS or not pd.api.types.is_float_dtype(table[name])]
+    return [name for name in labels if name not in ("trial", "algorithm")]
+
+
+def varied_parameters(table: pd.DataFrame) -> list[str]:
+    """The parameters that have more than one value in the table."""
+    return [name for name in parameters_of(table) if table[name].astype(str).nunique(dropna=False) > 1]
