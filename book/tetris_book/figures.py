@@ -71,7 +71,7 @@ class Sweeps:
 
     def values(self, row: int, rules: str, algorithm: str, at: Any, metric: str = FIDELITY) -> np.ndarray:
         """An algorithm's results, trial by trial, at one point of a row."""
-        return values(self.rows[row].under(rules), algorithm, metric, **{self.rows[row].x: at})
+        return values(self.rows[row].table, algorithm, metric, **{self.rows[row].x: at}, rules=rules)
 
     def lead(self, row: int, rules: str, ours: str, rival: str, at: Any) -> Estimate:
         """One curve's margin over another, at one point of a row."""

@@ -87,10 +87,10 @@ def _sums_of_the_others(values: np.ndarray) -> np.ndarray:
 
 def values(table: pd.DataFrame, algorithm: str, metric: str = FIDELITY, **at: Any) -> np.ndarray:
     """An algorithm's results trial by trial, at the point `at`. Other varied parameters are averaged."""
-    rows = table[table.algorithm == algorithm]
-    for name, value in at.items():
-        rows = rows[rows[name] == value]
-    return rows.groupby("trial")[metric].mean().to_numpy()
+    chosen = np.ones(len(table), bool)
+    for name, value in {"algorithm": algorithm, **at}.items():
+        chosen[chosen] = table[name].array[chosen] == value
+    return pd.Series(table[metric].to_numpy()[chosen]).groupby(table.trial.to_numpy()[chosen]).mean().to_numpy()
 
 
 def estimates(
