@@ -45,10 +45,11 @@ def test_against_enumeration(seed, hops, slots, links_wait):
     assert allowed[worst] == approx(min(allowed.values()), abs=1e-11) if allowed else worst is None
 
 
+@pytest.mark.parametrize("units", [(1, 2, 2, 2, 3, 3, 4, 2, 3), (2, 3, 4)], ids=["scarce", "ample"])
 @pytest.mark.parametrize("draw", [random_instance, tied_instance])
 @given(st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 9))
-def test_it_finds_the_numerologies_of_the_papers_three_programs(draw, seed, hops, slots):
-    instance = replace(draw(seed, slots=slots, nodes=8, units=(1, 2, 2, 2, 3, 3, 4, 2, 3)), fidelity_threshold=0)
+def test_it_finds_the_numerologies_of_the_papers_three_programs(draw, units, seed, hops, slots):
+    instance = replace(draw(seed, slots=slots, nodes=8, units=units), fidelity_threshold=0)
     path, c = tuple(range(hops + 1)), memory_left(instance, {})
     prices = np.random.default_rng(seed).choice([0, 1e-9, 1, 1, 30], (8, slots))
     assert tetris.best_fidelity(instance, path) == f(instance, path, c)

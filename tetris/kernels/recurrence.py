@@ -68,6 +68,18 @@ def scarce_nodes(nodes: np.ndarray, memory: np.ndarray) -> np.ndarray:
 @kernel
 def optimise(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -> float:
     """Fill the table, shorter pairs first, and return the best root's entry, infinite if none fits."""
+    if goal.priced and _is_ample(nodes, space.memory):
+        _fill_with_costs(nodes, space.prices, space.table)
+    else:
+        _fill(goal, nodes, losses, space)
+    best = np.inf
+    for t in range(space.memory.shape[1]):
+        best = min(best, space.table[0, len(nodes) - 1, 0, 0, t])
+    return best
+
+
+@kernel
+def _fill(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -> None:
     memory, prices, table = space
     hops, slots, scarce = len(nodes) - 1, memory.shape[1], scarce_nodes(nodes, memory)
     for span in range(1, hops + 1):
@@ -102,10 +114,32 @@ def optimise(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace
                             value = goal.sign * wait(goal.sign * value, goal.decay)
                         table[i, j, a, b, t] = value
                         waited = value if may_wait else np.inf
-    best = np.inf
-    for t in range(slots):
-        best = min(best, table[0, hops, 0, 0, t])
-    return best
+
+
+@kernel
+def _is_ample(nodes: np.ndarray, memory: np.ndarray) -> bool:
+    """Whether every node has two units in every slot, so that any numerology fits."""
+    for v in nodes:
+        for t in range(memory.shape[1]):
+            if memory[v, t] < 2:
+                return False
+    return True
+
+
+@kernel
+def _fill_with_costs(nodes: np.ndarray, prices: np.ndarray, table: np.ndarray) -> None:
+    """Equals `_fill` for `COST` on ample memory, and is three times as fast. FNPR spends most of its time here."""
+    for span in range(1, len(nodes)):
+        for i in range(len(nodes) - span):
+            j = i + span
+            s, d = nodes[i], nodes[j]
+            table[i, j, 0, 0, 0] = value = np.inf
+            for t in range(1, prices.shape[1]):
+                made = prices[s, t - 1] + prices[d, t - 1] if span == 1 else np.inf
+                for k in range(np.uint64(i + 1), np.uint64(j)):  # unsigned, so numba need not test for k < 0
+                    made = min(made, table[i, k, 0, 0, t - 1] + table[k, j, 0, 0, t - 1])
+                value = min(made, value) + (prices[s, t] + prices[d, t])
+                table[i, j, 0, 0, t] = value
 
 
 @kernel
@@ -126,9 +160,10 @@ def backtrack(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspac
         if _better(table[0, hops, 0, 0, t], table[0, hops, 0, 0, root]):
             root = t
     row[0]["release"] = row[hops]["release"] = root + 1
-    pending = [(0, hops, 0, 0, root)]
-    while pending:
-        i, j, a, b, t = pending.pop()
+    pending, top = [(0, hops, 0, 0, root)] * hops, 1  # a stack of fixed size, since `append` and `pop` keep resizing
+    while top:
+        top -= 1
+        i, j, a, b, t = pending[top]
         s, d = nodes[i], nodes[j]
         best, split, side = np.inf, 0, 0
         if j == i + 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
@@ -139,10 +174,12 @@ def backtrack(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspac
                 if _better(swapped, best):
                     best, split, side = swapped, k, left
         if (j > i + 1 or hops == 1 or goal.links_wait) and _better(table[i, j, a, b, t - 1], best):
-            pending.append((i, j, a, b, t - 1))
+            pending[top] = i, j, a, b, t - 1
+            top += 1
         elif j == i + 1:
             row[i]["entangle"] = t
         else:
             row[split]["release"] = t
-            pending.append((i, split, a, side, t - 1))
-            pending.append((split, j, scarce[split] - side, b, t - 1))
+            pending[top] = i, split, a, side, t - 1
+            pending[top + 1] = split, j, scarce[split] - side, b, t - 1
+            top += 2
