@@ -7,11 +7,14 @@ through the delivery at the two ends.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from .errors import InputError, ScheduleError, check_field, short_repr
 from .instance import Instance, NodeId, Path
+from .physics import Decoherence
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
 
@@ -121,13 +124,19 @@ class Numerology:
 
 def fidelity(instance: Instance, numerology: Numerology) -> float:
     """F(m): the fidelity that a numerology delivers, by Eqs. 5 and 6 up its tree."""
-    decay, slot_ms = instance.decoherence, instance.slot_ms
+    links = tuple([instance.link(u, v).fidelity for u, v in pairwise(numerology.path)])
+    return _fidelity(numerology, links, instance.decoherence, instance.slot_ms)
+
+
+@lru_cache(maxsize=1024)  # a trial's baselines ask about the same plans at every point of a sweep
+def _fidelity(numerology: Numerology, links: tuple[float, ...], decay: Decoherence, slot_ms: float) -> float:
+    initial = dict(zip(pairwise(numerology.path), links))
 
     def last(pair: StrategyTree) -> float:
         if pair.children:
             born = decay.swap(last(pair.children[0]), last(pair.children[1]), slot_ms)
         else:
-            born = instance.link(pair.source, pair.target).fidelity
+            born = initial[pair.source, pair.target]
         return decay.wait(born, (pair.until - pair.born) * slot_ms)
 
     return last(numerology.tree())

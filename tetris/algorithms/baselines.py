@@ -6,7 +6,7 @@ and a request gets the first plan that has the time, the fidelity and the memory
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -62,29 +62,39 @@ def first_fit(
     If `wasteful`, an offer that misses the threshold takes its memory too, though it yields no plan.
     """
     memory, plans = instance.memory(), {}
-    fidelity_of, need_of, prob_of = cache(partial(fidelity, instance)), cache(need), cache(instance.path_prob)
+
+    @cache
+    def facts(m: Numerology) -> tuple[float, float, np.ndarray]:
+        return fidelity(instance, m), instance.path_prob(m.path), np.array([instance.index[v] for v in m.path])
+
     hopeless = set()  # memory only shrinks, so what did not fit once never will
     for request, m in offers:
-        if request in plans or m in hopeless:
+        if request in plans or m.deliver > instance.slots or m in hopeless:
             continue
-        is_acceptable = fidelity_of(m) >= instance.fidelity_threshold - THRESHOLD_SLACK
+        delivered, prob, nodes = facts(m)
+        is_acceptable = delivered >= instance.fidelity_threshold - THRESHOLD_SLACK
         if not (is_acceptable or wasteful):
             continue
-        nodes, units = [instance.index[v] for v in m.path], need_of(m)
         delays = range(instance.slots - m.deliver + 1)
         for delay in delays[:1] if start == "first" else delays:
-            window = nodes, slice(delay, delay + m.deliver)
-            if (memory[window] >= units).all():
-                memory[window] -= units
+            window = memory[:, delay : delay + m.deliver]
+            left = window[nodes] - _units(need, m)
+            if left.min() >= 0:
+                window[nodes] = left
                 if is_acceptable:
                     slots = shifted(m.entangle, delay), shifted(m.swap, delay), m.deliver + delay
-                    plans[request] = Plan(m.path, *slots, request, fidelity_of(m), prob_of(m.path))
+                    plans[request] = Plan(m.path, *slots, request, delivered, prob)
                 break
         else:
             hopeless.add(m)
     return list(plans.values())
 
 
+@lru_cache(maxsize=1024)  # the same plans are offered at every point of a sweep
+def _units(need: Need, m: Numerology) -> np.ndarray:
+    return need(m)
+
+
 def shifted(slots: tuple[int, ...], delay: int) -> tuple[int, ...]:
     """These slots, so much later."""
-    return tuple([slot + delay for slot in slots])
+    return tuple([slot + delay for slot in slots]) if delay else slots
