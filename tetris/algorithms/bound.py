@@ -30,16 +30,12 @@ class Bounds:
     expected_accepted: float
 
 
-def ub(instance: Instance, prices: np.ndarray | None = None) -> Bounds:
-    """Both bounds for a routed instance, always at the default `omega`: a larger one loosens them.
-
-    A caller that has run FNPR at that `omega` can pass its last `prices`, which are the same.
-    """
+def ub(instance: Instance) -> Bounds:
+    """Both bounds for a routed instance, always at the default `omega`: a larger one loosens them."""
     paths, memory = path_arrays(instance), instance.memory()
     best = greatest_fidelities(paths, memory)
     weight = np.where(best > 0, paths.prob, 0)
-    if prices is None:
-        prices = pack(paths, weight, memory, Options.omega, len(instance.requests)).prices
+    prices = pack(paths, weight, memory, Options.omega, len(instance.requests)).prices
     return Bounds(dual_bound(paths, weight * best, memory, prices), dual_bound(paths, weight, memory, prices))
 
 

@@ -28,7 +28,7 @@ from ..kernels.paths import (
 )
 from ..kernels.rows import delivered_fidelity, fits, holding_interval, reserve
 from ..schedule import Plan, Schedule, schedule_of
-from .bound import dual_bound
+from .bound import Bounds, dual_bound
 from .options import Options
 
 
@@ -38,6 +38,7 @@ class Stages:
 
     instance: Instance
     paths: Paths
+    weight: np.ndarray
     packing: Packing
     upper_bound: float
     rounded: np.ndarray
@@ -51,6 +52,11 @@ class Stages:
     def schedule(self) -> Schedule:
         """The last stage, as FNPR's result."""
         return schedule_of("fnpr", self.plans(self.filled), self.upper_bound)
+
+    def bounds(self) -> Bounds:
+        """Equals `bound.ub` if `omega` was the default, and saves packing again."""
+        accepted = dual_bound(self.paths, self.weight, self.instance.memory(), self.packing.prices)
+        return Bounds(self.upper_bound, accepted)
 
     def fractional(self) -> list[tuple[Plan, float]]:
         """The first stage as plans, each with its x̂."""
@@ -75,8 +81,9 @@ def stages(instance: Instance, options: Options) -> Stages:
     best = greatest_fidelities(paths, memory)
 
     # Step 1.
-    packing = pack(paths, np.where(best > 0, paths.prob, 0), memory, options.omega, len(instance.requests))
-    bound = dual_bound(paths, paths.prob * best, memory, packing.prices)
+    weight = np.where(best > 0, paths.prob, 0)
+    packing = pack(paths, weight, memory, options.omega, len(instance.requests))
+    bound = dual_bound(paths, weight * best, memory, packing.prices)
 
     # Step 2.
     draws = np.random.default_rng(options.seed).random(len(instance.requests))
@@ -96,7 +103,7 @@ def stages(instance: Instance, options: Options) -> Stages:
     # Step 4.
     filled = trimmed.copy()
     _fill(paths, packing.path, packing.rows, np.argsort(-packing.share, kind="stable"), filled, memory)
-    return Stages(instance, paths, packing, bound, rounded, trimmed, filled)
+    return Stages(instance, paths, weight, packing, bound, rounded, trimmed, filled)
 
 
 @kernel

@@ -10,7 +10,6 @@ import networkx as nx
 
 from .._support.plugins import user_function
 from ..algorithms.authors_baselines import BASELINES
-from ..algorithms.bound import ub
 from ..algorithms.certified import solve_quietly
 from ..algorithms.fnpr import stages
 from ..algorithms.options import Options
@@ -109,7 +108,7 @@ def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Res
         if algorithm == "fnpr":
             result = fnpr(options.omega).schedule()
         elif algorithm == "ub":
-            result = ub(instance(), fnpr(Options.omega).packing.prices)
+            result = fnpr(Options.omega).bounds()
         elif point.rules.own_baselines and algorithm in list(BASELINES):
             result = BASELINES[algorithm](instance(), options)
         else:
