@@ -233,10 +233,13 @@ class Instance:
         sets = as_tuple("path sets", path_sets)
         if len(sets) != len(self.requests):
             raise InputError(f"path sets: got {len(sets)} for {len(self.requests)} requests")
-        requests = []
+        requests, made = [], {}
         for i, (request, paths) in enumerate(zip(self.requests, sets)):
-            with error_prefix(f"requests[{i}]."):
-                requests.append(Request(request.source, request.target, paths))
+            key = request.source, request.target, id(paths)  # repeats of a request often share one list
+            if key not in made:
+                with error_prefix(f"requests[{i}]."):
+                    made[key] = Request(request.source, request.target, paths)
+            requests.append(made[key])
         return replace(self, requests=requests)
 
     def __repr__(self) -> str:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -103,3 +105,9 @@ def test_fidelity_finds_a_way_round_a_crowded_node():
     through_hub = [link for via in "1234" for link in line(f"s{via}h", 1, 0.99)] + [("h", "d", 1, 0.99)]
     instance = network(through_hub + line("sxyd", 0.85), ["sd"] * 8, memory={"h": 2, "s": 8, "d": 8}, slots=5)
     assert "sxyd" in paths(instance, "fidelity", paths=2)[0]
+
+
+def test_one_list_of_paths_is_checked_against_each_requests_own_ends():
+    instance = replace(tetris.chain([0.9, 0.9]), requests=[tetris.Request(0, 2)] * 2 + [tetris.Request(0, 1)])
+    with pytest.raises(tetris.InputError, match=r"requests\[2\].paths\[0\]: .* does not run from 0 to 1"):
+        instance.with_paths([[(0, 1, 2)]] * 3)

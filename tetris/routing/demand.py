@@ -2,9 +2,11 @@
 
 import heapq
 from collections.abc import Callable
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..instance import Instance, Path
 
@@ -15,24 +17,40 @@ Route = tuple[int, ...]  # a path, by its nodes' positions
 class Demand:
     """The state of one routing. Nodes go by position, and a pair stands as its first request names it.
 
+    `neighbours` has a dictionary for each node, from its neighbours to their links' probabilities.
     `waiting` counts the paths that each pair may still be handed, and `found` lists those that it has.
     """
 
     def __init__(self, instance: Instance, paths: int, budget_factor: float) -> None:
         self.instance, self.paths = instance, paths
         index = instance.index
-        self.graph = nx.empty_graph(len(instance.nodes))
+        self.neighbours: list[dict[int, float]] = [{} for _ in instance.nodes]
         for link in instance.links:
-            prob = instance.link_prob(link.source, link.target)
-            self.graph.add_edge(index[link.source], index[link.target], prob=prob, fidelity=link.fidelity)
+            u, v = index[link.source], index[link.target]
+            self.neighbours[u][v] = self.neighbours[v][u] = instance.link_prob(link.source, link.target)
         self.budget = (instance.memory().max(axis=1) * budget_factor + 1e-9).astype(np.int64).tolist()
-        self.neighbours = [list(near) for _, near in self.graph.adjacency()]
         self.ends = [(index[request.source], index[request.target]) for request in instance.requests]
         self.waiting: dict[Pair, int] = {}
         for ends in self.ends:
             pair = ends[::-1] if ends[::-1] in self.waiting else ends
             self.waiting[pair] = self.waiting.get(pair, 0) + paths
         self.found: dict[Pair, list[Route]] = {pair: [] for pair in self.waiting}
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The network for networkx, with each link's ``prob`` and ``fidelity``."""
+        graph = nx.empty_graph(len(self.neighbours))
+        for link in self.instance.links:
+            u, v = self.instance.index[link.source], self.instance.index[link.target]
+            graph.add_edge(u, v, prob=self.neighbours[u][v], fidelity=link.fidelity)
+        return graph
+
+    def matrix(self) -> csr_array:
+        """The links' probabilities as a new sparse matrix, each row in order of position."""
+        starts = np.cumsum([0, *map(len, self.neighbours)], dtype=np.int32)
+        ends = np.array([v for near in self.neighbours for v in near], np.int32)
+        probs = np.array([prob for near in self.neighbours for prob in near.values()], float)
+        return csr_array((probs, ends, starts), shape=(len(self.neighbours),) * 2).sorted_indices()
 
     def has_room(self, node: int, pair: Pair) -> bool:
         """Whether the budget allows one more of this pair's paths at `node`."""

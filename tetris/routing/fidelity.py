@@ -37,11 +37,10 @@ def fidelity(demand: Demand) -> None:
 
     pool = {pair: routes for pair in demand.waiting if (routes := _first_routes(demand, pair))}
     for turn in range(ROUNDS + 1):
-        requests = [
-            Request(instance.nodes[pair[0]].id, instance.nodes[pair[1]].id, tuple(map(demand.named, routes)))
-            for pair, routes in pool.items()
-            for _ in range(demand.waiting[pair] // demand.paths)
-        ]
+        requests = []
+        for pair, routes in pool.items():
+            request = Request(instance.nodes[pair[0]].id, instance.nodes[pair[1]].id, tuple(map(demand.named, routes)))
+            requests += [request] * (demand.waiting[pair] // demand.paths)
         paths = path_arrays(replace(instance, requests=requests))
         worth = paths.prob * greatest_fidelities(paths, memory)
         packing = pack(paths, worth, memory, OMEGA, len(requests))

@@ -8,7 +8,6 @@ probabilities, its expected throughput is
 
 import heapq
 
-import networkx as nx
 import numpy as np
 
 from ..kernels.compiled import kernel
@@ -23,7 +22,7 @@ def qcast(demand: Demand) -> None:
     """Hand out the paths of greatest EXT on the remaining budget."""
     if not demand.waiting:
         return
-    matrix = nx.to_scipy_sparse_array(demand.graph, weight="prob", dtype=float)
+    matrix = demand.matrix()
     graph = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
     swap = np.array([node.swap_prob for node in demand.instance.nodes])
 

@@ -10,7 +10,6 @@ The flows then come already split.
 
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
@@ -30,12 +29,11 @@ def reps(demand: Demand) -> None:
 
 def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
     """An optimal solution on the remaining budget, as paths with their flows, widest first."""
-    graph = nx.to_scipy_sparse_array(demand.graph, weight="prob", dtype=float)
+    graph = demand.matrix()
     # Probabilities are scaled so that the best link has 1.
     top = graph.data.max(initial=1e-300)
     graph.data = np.where(graph.data > WEAKEST * top, graph.data / top, 0)
     graph.eliminate_zeros()
-    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
     need = 1 / graph.data  # attempts for a unit of flow, by link
     tails = np.arange(len(demand.budget)).repeat(np.diff(graph.indptr))  # the node at which each link starts
     budget = np.array(demand.budget)
@@ -54,10 +52,11 @@ def flows(demand: Demand, pairs: list[Pair]) -> list[tuple[float, Pair, Route]]:
             while back[-1] != pair[0]:
                 back.append(int(before[n, back[-1]]))
             if (key := (pair, tuple(back[::-1]))) not in known:
-                x = np.array([top / demand.graph[u][v]["prob"] for u, v in pairwise(key[1])])
-                known[key] = top / x.max()  # each column is scaled to entries of at most 2
-                values.append((unit - TIE_BREAK * x.sum()) / x.max())
-                columns.append((key[1], (np.append(x, 0) + np.append(0, x)) / x.max()))
+                x = [top / demand.neighbours[u][v] for u, v in pairwise(key[1])]
+                most = max(x)  # each column is scaled to entries of at most 2
+                known[key] = top / most
+                values.append((unit - TIE_BREAK * np.sum(x)) / most)
+                columns.append((key[1], [(left + right) / most for left, right in pairwise([0, *x, 0])]))
         if not columns:
             break
         program.add(1e4 * np.array(values), columns)
