@@ -119,7 +119,7 @@ def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, rou
     instance = Instance(
         _nodes(setup, graph, random_stream(seed, trial, "memory")),
         _links(setup, graph, random_stream(seed, trial, "fidelity")),
-        [Request(*ends) for ends in _pairs(setup, seed, trial, own)],
+        [shared(Request, *ends) for ends in _pairs(setup, seed, trial, own)],
         setup.slots,
         setup.slot_ms,
         setup.fidelity_threshold,
@@ -131,10 +131,16 @@ def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, rou
         return instance if routing is None else route(instance, routing)
 
 
+@lru_cache(maxsize=2048, typed=True)
+def shared(kind: type, *fields: Any) -> Any:
+    """A `Node`, `Link` or `Request`. They are frozen, so the points of a sweep share those that are equal."""
+    return kind(*fields)
+
+
 def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:
     offsets = (rng.random(len(graph)) * (2 * setup.memory_spread + 1)).astype(int) - setup.memory_spread
     return [
-        Node(node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
+        shared(Node, node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
         for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist())
     ]
 
@@ -154,7 +160,7 @@ def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link
         if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance
             loss = given["loss_db_per_km"] / physics.DB_PER_LOSS if "loss_db_per_km" in given else setup.loss_per_km
             prob = float(f"{physics.link_prob(given['length_km'], attempts, loss):.11g}")
-        links.append(Link(u, v, given.get("fidelity", fidelity), prob, given.get("length_km")))
+        links.append(shared(Link, u, v, given.get("fidelity", fidelity), prob, given.get("length_km")))
     return links
 
 

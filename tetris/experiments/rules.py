@@ -12,6 +12,7 @@ from statistics import fmean
 from ..errors import one_of
 from ..instance import Instance, Link, Node, NodeId
 from ..physics import attempts_per_slot
+from .instances import shared
 from .setups import Setup
 
 
@@ -61,8 +62,8 @@ class Rules:
         if self.probability == "by length" and links:
             x = math.sqrt(fmean(probs)) * fmean(node.swap_prob for node in nodes)
             probs = [math.sqrt(x)] * len(links)
-            nodes = [Node(node.id, node.memory, 1.0) for node in nodes]
-        links = [Link(e.source, e.target, f, prob, e.length_km) for e, f, prob in zip(links, fidelities, probs)]
+            nodes = [shared(Node, node.id, node.memory, 1.0) for node in nodes]
+        links = [shared(Link, e.source, e.target, f, p, e.length_km) for e, f, p in zip(links, fidelities, probs)]
         kind = {"Eq. 4": Instance, "by length": _ByLength, "with ends": _WithEnds}[self.probability]
         batch = instance.slots, instance.slot_ms, instance.fidelity_threshold, instance.decoherence
         return kind(nodes, links, instance.requests, *batch, instance.entangle_ms, instance.loss_per_km)
