@@ -9,6 +9,8 @@ these held memory. Whatever the policy observes, x therefore satisfies LP (7) wi
 `certified`'s column generation solves it. The bound returned is the dual one, which holds at any prices.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..algorithms.certified.master import SCALE, Relaxation
@@ -43,6 +45,7 @@ def policy_bound(instance: Instance) -> float:
     return solve_relaxation(route_missing(instance))[0]
 
 
+@lru_cache(maxsize=1)  # a trial asks twice: for the bound, and for the prices that guide `adaptive`
 def solve_relaxation(instance: Instance) -> tuple[float, np.ndarray]:
     """The bound for a routed instance, and the prices, by node and slot, that prove it."""
     paths, proof = path_arrays(instance), np.zeros(instance.memory().shape)
