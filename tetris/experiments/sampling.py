@@ -7,7 +7,6 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial.distance import pdist
 
 from .._support.limits import limit
 from ..instance import NodeId
@@ -33,7 +32,8 @@ def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
     # The two farthest nodes are both far from the centre, by the triangle inequality.
     out = np.hypot(x - 75 * stretch, y - 150 * stretch)
     far = out >= np.hypot(x - x[out.argmax()], y - y[out.argmax()]).max() - out.max() - 1e-6
-    reach = alpha * pdist(np.column_stack([x, y])[far]).max() / stretch
+    squares = (x[far, None] - x[far]) ** 2 + (y[far, None] - y[far]) ** 2
+    reach = alpha * math.sqrt(squares.max()) / stretch
     links = []
     for u in range(nodes - 1):
         km = km_to_later_nodes(u)

@@ -67,9 +67,9 @@ def run_jobs(jobs: list[Job], workers: int | None, cluster: str | None) -> Answe
         else:
             # Workers of an earlier sweep may hold the user's modules as they were then, so these get new ones.
             pool = partial(_on_cores, workers, uuid.uuid4().hex if users and asked_for_workers else "")
-            # The first job runs here, so that kernels are compiled once. Two are not worth starting workers for.
-            count = len(built_in) if workers == 1 or len(built_in) <= 2 else 1
-            here, built_in = built_in[:count], built_in[count:]
+            # One job runs here first, so that kernels are compiled once. Two are not worth starting workers for.
+            sent = 0 if workers == 1 or len(built_in) <= 2 else len(built_in) - 1
+            built_in, here = built_in[:sent], built_in[sent:]
             yield from ((n, run_trial(*jobs[n])) for n in here)
         yield from _run_tasks(pool, {n: _task(jobs[n]) for n in built_in})
         if asked_for_workers:
@@ -172,9 +172,11 @@ def _run_tasks(pool: Pool, tasks: Tasks) -> Answers:
 
 def _on_cores(workers: int, generation: str, tasks: Tasks) -> Answers:
     """The `Pool` of this machine. joblib keeps its idle workers for as long as `generation` stays the same."""
-    batch = min(2 + len(tasks) // (50 * workers), 10)  # neighbours in the list share their random draws
+    # Neighbours in the list share work, most often in twos: one instance under two sets of rules.
+    batch = 2 * min(1 + len(tasks) // (50 * workers), 15)
+    batches = {"batch_size": batch, "pre_dispatch": 2 * workers * batch}  # each worker has its next batch waiting
     start = {"initializer": _end_with_parent, "initargs": (os.getpid(), generation)}
-    parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", batch_size=batch, **start)
+    parallel = joblib.Parallel(workers, backend="loky", return_as="generator_unordered", **batches, **start)
     with TemporaryDirectory(ignore_cleanup_errors=True) as marks:
         with warnings.catch_warnings(), suppress(BrokenExecutor):
             warnings.filterwarnings("ignore", r"\d+ tasks")  # joblib's account of what an interruption cancelled
