@@ -22,6 +22,10 @@ from typing import Any
 import pandas as pd
 
 import tetris
+from tetris import numerology
+from tetris.algorithms import baselines
+from tetris.experiments.instances import shared
+from tetris.simulation.bound import solve_relaxation
 
 ROOT = Path(__file__).resolve().parents[2]
 Row = tuple[str, Any, float]  # what was measured, on which case, and the result
@@ -34,6 +38,8 @@ SOLVERS: dict[str, dict[str, Any]] = {
     **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified")},
 }
 RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
+# What the points of a sweep share. A repeated call would find its work done, so these are emptied before each.
+REMEMBERED: list[Any] = [shared, numerology._fidelity, baselines._units, solve_relaxation]
 
 
 def seconds(job: Callable[[Any], object], load: Callable[[], Any] = lambda: None, repeats: int = 7) -> float:
@@ -41,6 +47,8 @@ def seconds(job: Callable[[Any], object], load: Callable[[], Any] = lambda: None
     times: list[float] = []
     while len(times) < repeats and sum(times) < 1:
         given = load()
+        for remembered in REMEMBERED:
+            remembered.cache_clear()
         start = time.perf_counter()
         job(given)
         times.append(time.perf_counter() - start)
