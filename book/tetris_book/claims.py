@@ -68,12 +68,15 @@ class Results:
     def __init__(self, trials: int = 50, **common: Any) -> None:
         self.trials, self.common = integer("trials", trials, 1), common
         self.looks = [self.trials * look for look in LOOKS]
-        self._table = cache(lambda point, names, trials: sweep({}, names, trials, **common, **dict(point)))
+        table = cache(lambda point, names, trials: sweep({}, names, trials, **common, **dict(point)))
+        self._values = cache(
+            lambda point, names, trials, name, metric: values(table(point, names, trials), name, metric)
+        )
 
     def sample(self, point: Point, names: list[str], trials: int, metric: str = FIDELITY) -> list[np.ndarray]:
         """These curves' results at a point, trial by trial. The paper's five are always measured together."""
-        table = self._table(tuple(point.items()), tuple(dict.fromkeys([*OURS, *BASELINES, *names])), trials)
-        return [values(table, name, metric) for name in names]
+        together = tuple(dict.fromkeys([*OURS, *BASELINES, *names]))
+        return [self._values(tuple(point.items()), together, trials, name, metric) for name in names]
 
     def lead(self, point: Point, ours: str, rival: str, claimed: Range, metric: str = FIDELITY) -> Finding:
         """Test the margin of one curve over another."""

@@ -13,5 +13,5 @@ def read_measurements(name: str) -> dict[str, Any]:
     """A JSON file in the working folder, or else one of the book's, which the wheel carries and a clone keeps."""
     for folder in (Path(), Path("notebooks"), _PACKAGE, _PACKAGE.parents[1] / "notebooks"):
         if (folder / str(name)).is_file():
-            return json.loads((folder / str(name)).read_text(encoding="utf-8"))
+            return json.loads((folder / str(name)).read_bytes())
     raise InputError(f"measurements: there is no file {name!r}; the book's are 'benchmark.json' and 'replays.json'")

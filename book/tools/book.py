@@ -1,6 +1,7 @@
 """`run.py book`: execute every notebook in place, renew the numbers in the text, and render the book from them."""
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -8,10 +9,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import joblib
+
 from tetris.formats.files import write_atomically
 
 from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 from .quoted import renew_numbers
+
+SLOWEST = ["chance", "margins", "optimum", "paths", "scheduler", "scoreboard"]
 
 
 def render(book: Path = ROOT / "book") -> Path:
@@ -26,7 +31,12 @@ def render(book: Path = ROOT / "book") -> Path:
 
 def _turn(notebook: Path) -> tuple[bool, bool]:
     """The figures go first, since other pages read their results from the cache. The slowest of those follow."""
-    return not notebook.stem.startswith("fig"), notebook.stem not in ("chance", "scoreboard")
+    return not notebook.stem.startswith("fig"), notebook.stem not in SLOWEST
+
+
+def _take_half_the_cores() -> None:
+    """Two notebooks run at a time. On two cores their sweeps then need not start workers at all."""
+    os.environ["LOKY_MAX_CPU_COUNT"] = str(max(joblib.cpu_count() // 2, 1))
 
 
 def _timed(notebook: Path) -> float | str:
@@ -44,8 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="run.py book", description=__doc__)
     parser.add_argument("--stored", action="store_true", help="render the committed outputs, executing nothing")
     notebooks = [] if parser.parse_args().stored else sorted(NOTEBOOKS.glob("*.ipynb"))
-    # Two at a time: one's sweeps use the core that the other leaves idle while it starts or draws.
-    with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(2, initializer=_take_half_the_cores) as pool:
         for notebook, result in [(file, pool.submit(_timed, file)) for file in sorted(notebooks, key=_turn)]:
             if isinstance(outcome := result.result(), str):
                 pool.shutdown(cancel_futures=True)

@@ -27,6 +27,13 @@ def test_it_is_tidy_and_has_students_interval():
     assert (means.dtypes.iloc[2:] == "float64").all()
 
 
+def test_a_sweep_of_one_point_needs_no_parameter():
+    table = table_of().query("requests == 1").drop(columns="requests")
+    for means in tetris.summary(table), tetris.summary(table, by="algorithm"):
+        assert means.set_index("algorithm")["mean"].to_dict() == {"flto": 2.625, "mine": 2.625 / 4}
+    assert len(tetris.plots.panels(table, "algorithm").axes[0].containers) == 2
+
+
 @pytest.mark.parametrize("margin, expected", [(False, 0.25), (True, 0.75)])
 def test_shares_are_paired(margin, expected):
     shares = tetris.summary(table_of(), "requests", relative_to="flto", margin=margin).query("algorithm == 'mine'")

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..errors import InputError, one_of
+from ..errors import one_of
 from .statistics import FIDELITY, estimates
 from .trials import KEYWORDS
 
 
 def summary(
     table: pd.DataFrame,
-    by: str | Sequence[str],
+    by: str | Sequence[str] = (),
     metric: str = FIDELITY,
     relative_to: str | None = None,
     margin: bool = False,
@@ -49,15 +49,17 @@ def summary(
 def means_by(table: pd.DataFrame, keys: list[str], metric: str, relative_to: str | None, margin: bool) -> pd.DataFrame:
     """`summary`, averaged over whatever is not among the `keys`."""
     one_of("metric", metric, list(table))
-    if not keys:
-        raise InputError("by: expected at least one parameter, got []")
     if relative_to is not None or margin:
         one_of("relative_to", relative_to, list(table.algorithm[table[metric].notna()].unique()))
+    keys = [key for key in keys if key != "algorithm"]
+    # A constant stands in for the keys of a sweep that has one point.
+    by_point = estimates(table if keys else table.assign(point=0), keys or "point", metric, relative_to)
     rows = []
-    for point, by_algorithm in estimates(table, keys, metric, relative_to).iterrows():
+    for point, by_algorithm in by_point.iterrows():
+        labels = point if len(keys) > 1 else [point][: len(keys)]
         for name, (value, error) in by_algorithm.items():
             mean = 1 - value if margin else value
-            rows.append((*(point if len(keys) > 1 else [point]), name, mean, mean - error, mean + error))
+            rows.append((*labels, name, mean, mean - error, mean + error))
     return pd.DataFrame(rows, columns=[*keys, "algorithm", "mean", "low", "high"])
 
 

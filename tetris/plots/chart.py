@@ -24,7 +24,10 @@ class Panel(NamedTuple):
 
 
 class Chart(Figure):
-    """A figure that shows itself in a notebook, embeds its fonts, and keeps its legend within its width."""
+    """A figure that shows itself in a notebook, embeds its fonts, and keeps its legend within its width.
+
+    Its `panels` say what `curves` has drawn on it.
+    """
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

@@ -28,11 +28,11 @@ def curves(
     log: bool = False,
     margin: bool = False,
     bands: bool = False,
-) -> Panel:
+) -> None:
     """Draw a sweep's `table` on `ax`: each algorithm's mean against `x`, with 95% intervals as bars or `bands`.
 
     With `relative_to`, the means are shares of that algorithm's, or its `margin` over them, as in `summary`. `log`
-    makes both axes logarithmic, or for shares the x axis alone. The result's ``means`` are the values drawn.
+    makes both axes logarithmic, or for shares the x axis alone.
     """
     means = means_by(table, [one_of("x", x, list(table))], metric, relative_to, margin)
     varied = varied_parameters(table)
@@ -70,8 +70,9 @@ def curves(
     if margin:
         ax.axhline(0, color="black", linewidth=0.8)
     label_axes(ax, x, y)
-    fixed = {name: table[name].iloc[0] for name in parameters_of(table) if name not in (x, *varied)}
-    return Panel(ax, x, y, fixed, means)
+    if isinstance(ax.figure, Chart):
+        fixed = {name: table[name].iloc[0] for name in parameters_of(table) if name not in (x, *varied)}
+        ax.figure.panels.append(Panel(ax, x, y, fixed, means))
 
 
 def _draw_curve(ax: Axes, curve: pd.DataFrame, x: str, look: dict[str, Any], bands: bool) -> None:
@@ -141,7 +142,7 @@ def panels(
         if part.empty:
             ax.set_visible(False)
             continue
-        canvas.panels.append(curves(ax, part, name, metric, **options))
+        curves(ax, part, name, metric, **options)
         letter = letters[n % in_a_row % len(letters)] if letters else first and chr(ord(first) + n)
         title = ", ".join(filter(None, [row, column]))
         ax.set_title(plain_text(f"({letter}) {title}" if letter else title), loc="left", fontsize=10)
