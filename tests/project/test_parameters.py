@@ -60,6 +60,12 @@ def test_every_parameter_has_help_and_an_unknown_one_fails(file):
         run_cells(file, {"trails": 3})
 
 
+@pytest.mark.parametrize("name, key, typed", [("fig07", "slots", "1"), ("fig12", "links", "0.9,0.9,0.9,0.9,0.9")])
+def test_a_value_that_a_recipe_cannot_use_is_named(name, key, typed):
+    with pytest.raises(InputError, match=f"{key}: "):
+        run_cells(NOTEBOOKS / f"{name}.ipynb", {key: typed})
+
+
 @pytest.mark.slow
 def test_papermill_by_hand(tmp_path):
     words = "-p requests [10,30] -p routing greedy -p slots 9 -p trials 2 -p rules equations -p algorithms flto"
