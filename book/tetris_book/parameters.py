@@ -1,6 +1,7 @@
 """A notebook's parameters, as people type them for papermill or `run.py figure`."""
 
 import ast
+from collections.abc import Iterable
 from typing import Any
 
 from tetris.errors import InputError, one_of
@@ -17,7 +18,7 @@ def read_parameters(variables: dict[str, Any]) -> None:
     if len(cells) == 2 and cells[1].startswith("# Parameters\n"):
         defaults, injected = map(_assignments, cells)
         given = {name: variables[name] for name in injected if name in variables}
-        converted = convert(defaults, given)
+        converted = convert(defaults, given.items())
         if "settings" in converted and "settings" not in given:
             converted["settings"] = variables["settings"] | converted["settings"]
         variables.update(converted)
@@ -29,14 +30,14 @@ def _assignments(cell: str) -> dict[str, Any]:
     return assigned
 
 
-def convert(defaults: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """The `given` parameters, with text read as values, and a list wherever the default is one.
+def convert(defaults: dict[str, Any], given: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """The `given` names and values, with text read as values, and a list wherever the default is one.
 
     If the notebook has ``settings``, any other keyword of `sweep` goes in there.
     """
     known = [*defaults, *KEYWORDS, "version"] if "settings" in defaults else list(defaults)
     converted: dict[str, Any] = {}
-    for name, typed in given.items():
+    for name, typed in given:
         one_of("parameter", name, dict.fromkeys(known))
         if name == "version":  # which stays text; papermill has made 1.1 of 1.10, and `sweep` refuses that
             value = str(typed) if isinstance(typed, int) else typed

@@ -27,12 +27,12 @@ def find(name: str) -> Path:
 
 def parameters_for(notebook: Path, words: list[str]) -> dict[str, Any]:
     """`key=value` words as papermill's parameters."""
-    defaults, given = defaults_of(notebook), {}
+    defaults, given = defaults_of(notebook), []
     for word in words:
         key, equals, text = word.partition("=")
         if not equals:
             raise InputError(f"expected key=value, got {word!r}; {notebook.stem} has {', '.join(defaults)}")
-        given[key] = text
+        given.append((key, text))
     return convert(defaults, given)
 
 

@@ -39,6 +39,8 @@ def test_pairs_stay_pairs_and_settings_add_up():
     words = ["slots=9", "settings={memory: 4, 'attempts': null}", "requests=[(0,5),(Elm,'New Oak')]", "network=a.csv"]
     settings = {"slots": 9, "memory": 4, "attempts": None, "requests": [[0, 5], ["Elm", "New Oak"]], "network": "a.csv"}
     assert figure.parameters_for(figure.find("9"), words) == {"settings": settings}
+    twice = figure.parameters_for(figure.find("9"), ["settings={slots: 9}", "settings={memory: 4}"])
+    assert twice == {"settings": {"slots": 9, "memory": 4}}
     for word, message in [("requests=[(0,5),(1,7)]", "needs single values"), ("settings=9", "a dictionary")]:
         with pytest.raises(InputError, match=message):
             figure.parameters_for(figure.find("8"), [word])
@@ -47,7 +49,11 @@ def test_pairs_stay_pairs_and_settings_add_up():
 def test_what_papermill_makes_of_a_value_is_put_right():
     defaults = {"requests": [10], "link_prob": [0.1], "settings": {}}
     given = {"requests": 30, "link_prob": ["1e-3", 0.5], "version": 2}  # from -p, -y and -p
-    assert convert(defaults, given) == {"requests": [30], "link_prob": [0.001, 0.5], "settings": {"version": "2"}}
+    assert convert(defaults, given.items()) == {
+        "requests": [30],
+        "link_prob": [0.001, 0.5],
+        "settings": {"version": "2"},
+    }
 
 
 @pytest.mark.slow
