@@ -24,7 +24,7 @@ from tetris.formats.documents import instance_from_dict
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
 FAMILIES = ["light", "default", "heavy", "short", "long"]
-SCHEDULERS = ["fnpr", "flto", "nesting", "linear", "asap", "certified"]
+SCHEDULERS = ["fnpr", "flto", "nesting", "linear", "asap", "certified", "search"]
 
 
 @cache
@@ -169,6 +169,12 @@ def random_instance(seed, requests=4, slots=5, nodes=5, units=(1, 2, 2, 2, 3, 3,
         fidelity_threshold=rng.choice([0, 0.5, 0.65]),
         decoherence=law,
     )
+
+
+def long_path(hops, slots=13):
+    """Fifty requests from end to end of one good path."""
+    line = tetris.chain(np.linspace(0.985, 0.999, hops), prob=0.98, swap_prob=0.98, memory=10, slots=slots)
+    return replace(line, requests=line.requests * 50, decoherence=tetris.Decoherence(coherence_ms=400))
 
 
 def tied_instance(seed, **sizes):

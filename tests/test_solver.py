@@ -23,7 +23,7 @@ EDGES = {  # each with the number of requests that can be served
     "probability 1e-4": (network(line("abcdefg", 1e-4, 0.99), ["ag"]), 1),
     "a threshold that nothing meets": (network(line("abc"), ["ac"], fidelity_threshold=1), 0),
 }
-ALL = [pytest.param(name, marks=[pytest.mark.slow] * (name == "certified")) for name in SCHEDULERS]
+ALL = [pytest.param(name, marks=[pytest.mark.slow] * (name in ("certified", "search"))) for name in SCHEDULERS]
 ALL += [pytest.param(getattr(tetris.paper, name), id=f"paper.{name}") for name in tetris.paper.__all__]
 
 

@@ -28,6 +28,7 @@ ALGORITHMS = {
     "linear": ".algorithms.baselines",
     "asap": ".algorithms.baselines",
     "certified": ".algorithms.certified",
+    "search": ".algorithms.search",
 }
 
 
@@ -49,14 +50,14 @@ def solve(
     instance
         The problem. Requests without paths are routed by `greedy`.
     algorithm
-        ``fnpr``, ``flto``, ``nesting``, ``linear``, ``asap`` or ``certified``; or your own function, as itself
-        or as ``"module:function"``. It gets a routed instance and returns a `Schedule`, or a dictionary from
+        ``fnpr``, ``flto``, ``nesting``, ``linear``, ``asap``, ``certified`` or ``search``; or your own function,
+        as itself or as ``"module:function"``. It gets a routed instance and returns a `Schedule`, or a dictionary from
         requests' positions to numerologies. The library scores and checks it, and drops any bound it claims.
         The options below reach the schedulers of `tetris.paper`, but not yours: bind its own with `functools.partial`.
     routing
         A method of `route`, which then replaces all the path sets.
     seed
-        Seeds FNPR's rounding.
+        Seeds FNPR's rounding, and the steps of `search`, which `certified` also runs.
     omega
         FNPR's step ε, in (0, 1). Smaller is slower and nearer to the LP's optimum.
     start
@@ -64,8 +65,8 @@ def solve(
     gap
         `certified` stops once its bound is at most ``1 + gap`` times its value.
     effort
-        Multiplies `certified`'s caps on rounds, listed numerologies and search nodes. If it reaches one with the
-        gap still open, it logs a warning; the schedule is feasible and its `upper_bound` true all the same.
+        Multiplies the steps of `search`, and all the caps of `certified`. If that reaches one with the gap still
+        open, it logs a warning; the schedule is feasible and its `upper_bound` true all the same.
 
     Examples
     --------

@@ -1,3 +1,4 @@
+import signal
 from dataclasses import replace
 
 import highspy
@@ -6,8 +7,11 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import FAMILIES, best_value, cost, enumerate_plans, family, random_instance
-from tetris.algorithms.certified.labels import price_path
+from tests.support import FAMILIES, best_value, cost, enumerate_plans, explicit_lp, family, long_path, random_instance
+from tetris._support.highs import LinearProgram
+from tetris.algorithms import flto
+from tetris.algorithms.certified.labels import Query, price_path
+from tetris.algorithms.certified.master import Master
 from tetris.kernels.paths import certain_odds, path_arrays
 from tetris.kernels.rows import as_lists, numerology_fields
 
@@ -20,26 +24,81 @@ def certified(instance, **options):
     return schedule
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_pricing_against_enumeration(seed):
-    instance = random_instance(seed, slots=7)
+def priced(seed, slots=7):
+    """A path, prices with a surcharge for a plan's second unit, and by enumeration the gain of every numerology."""
+    instance, rng = random_instance(seed, slots=slots), np.random.default_rng(seed)
     path = tuple(range(2 + seed % 4))
     instance = replace(instance, requests=[tetris.Request(0, path[-1], [path])])
-    prices = np.random.default_rng(seed).choice([0, 0.002, 0.01], (5, 7))
+    first, surcharge = rng.choice([0, 0.002, 0.01], (2, 5, slots))
+    surcharge *= seed % 3 > 0
     gains = {
-        m: instance.path_prob(path) * f - cost(held, prices)
+        m: instance.path_prob(path) * f - cost(held, first) - cost({at: n // 2 for at, n in held.items()}, surcharge)
         for m, f, held in enumerate_plans(instance, path, links_wait=False)
         if f >= instance.fidelity_threshold and m.deliver == max(*m.swap, *m.entangle, 0) + 1
     }
-    floor = max(gains.values(), default=0) - 0.0333
+    return instance, np.stack([first, first + surcharge]), gains
+
+
+def price(instance, prices, query):
+    paths = path_arrays(instance)
+    return price_path(paths, certain_odds(paths), 0, instance.memory(), prices, query, np.empty((99999, 6)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_pricing_against_enumeration(seed):
+    instance, prices, gains = priced(seed)
+    floor, path = max(gains.values(), default=0) - 0.0333, instance.requests[0].paths[0]
     for every in (False, True):
-        paths = path_arrays(instance)
-        rows, found, whole = price_path(
-            paths, certain_odds(paths), 0, instance.memory(), prices, floor, every, np.empty((9999, 6))
-        )
-        listed = {tetris.Numerology(*numerology_fields(path, row)): gain for row, gain in zip(as_lists(rows), found)}
-        assert whole and found.max(initial=-9) == approx(max(gains.values(), default=-9))
-        assert listed == approx({m: g for m, g in gains.items() if g > floor and (every or m in listed)})
+        rows, found, offers = price(instance, prices, Query(floor, every, 1000, np.inf))
+        assert offers < np.inf and found.max(initial=-9) == approx(max(gains.values(), default=-9))
+        ascending = sorted(zip(found, as_lists(rows)))  # of a swap's two ways round, the better is the true one
+        listed = {tetris.Numerology(*numerology_fields(path, row)): gain for gain, row in ascending}
+        if every:
+            assert listed == approx({m: gain for m, gain in gains.items() if gain > floor})
+        assert all(gain <= gains[m] + 1e-12 for m, gain in listed.items())
+
+
+def test_merged_labels_never_understate_a_gain():
+    excess = []
+    for seed in range(3, 80, 4):
+        instance, prices, gains = priced(seed)
+        for width in (1, 2):
+            found = price(instance, prices, Query(-9.0, False, width, np.inf))[1]
+            excess.append(found.max(initial=-9) - max(gains.values(), default=-9))
+    assert min(excess) > -1e-12 and max(excess) > 1e-4
+
+
+def test_three_units_hold_one_swap_at_a_time():
+    """Program (7)'s own relaxation would serve one and a half of these requests."""
+    line = tetris.chain([0.9, 0.9], memory=3, slots=3)
+    instance = replace(line, requests=list(line.requests) * 2)
+    one = tetris.solve(line).expected_fidelity_sum
+    assert explicit_lp(instance, with_fidelity=True) == approx(1.5 * one)
+    assert first_bound(instance) == approx(one)
+
+
+def first_bound(instance):
+    """The bound of step 1 alone, which no integer program has tightened."""
+    paths, memory = path_arrays(instance), instance.memory()
+    master, grew = Master(paths, memory, flto.choose(paths, memory.copy())[0], effort=1), True
+    while grew:
+        _, _, bound, grew = master.generate_columns(memory)
+    return bound
+
+
+def test_no_bound_is_below_exhaustive_search_with_odd_memory():
+    tighter = 0
+    for seed in range(100):
+        instance = random_instance(seed, requests=2, slots=4 + seed % 2, units=(1, 2, 3, 3, 3, 3, 3, 3, 5))
+        instance = replace(instance, requests=instance.requests * 2)
+        optimum = best_value(instance)
+        if optimum > 0:
+            assert first_bound(instance) >= optimum - 1e-9
+            tighter += first_bound(instance) < explicit_lp(instance, with_fidelity=True) - 1e-4
+        exact, hasty = certified(instance, gap=0), certified(instance, effort=1e-9)
+        assert min(exact.upper_bound, hasty.upper_bound) >= optimum - 1e-12
+        assert exact.expected_fidelity_sum == approx(optimum, abs=1e-9)
+    assert tighter > 20
 
 
 # Of the first 200 seeds, those on which FLTO misses the optimum.
@@ -94,6 +153,30 @@ def test_at_the_cap_it_says_so_and_the_bound_is_still_true(caplog):
     left = schedule.upper_bound / schedule.expected_fidelity_sum - 1
     assert f"stopped at its cap: the optimum may be {100 * left:.2g}% higher" in caplog.text
     assert schedule.upper_bound >= known["lp_bound"] and schedule.upper_bound > 1.005 * schedule.expected_fidelity_sum
+
+
+def test_on_32_hops_it_returns_a_schedule_and_a_true_bound(caplog):
+    instance = long_path(32)
+    schedule = certified(instance, effort=0.05)
+    assert "stopped at its cap" in caplog.text
+    assert schedule.expected_fidelity_sum >= tetris.solve(instance).expected_fidelity_sum > 0
+    best_known = tetris.solve(instance, "search").expected_fidelity_sum
+    assert best_known <= schedule.upper_bound <= tetris.upper_bounds(instance).expected_fidelity_sum * (1 + 1e-9)
+
+
+def test_ctrl_c_stops_the_integer_solver():
+    rng = np.random.default_rng(0)
+    program = LinearProgram(np.full(30, 2500))
+    program.add(rng.uniform(1, 2, 200), [(np.arange(30), rng.integers(1, 99, 30)) for _ in range(200)])
+    program.highs.cbMipImprovingSolution.subscribe(lambda _: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            program.solve_integer(np.zeros(200), np.inf, 0, 10_000)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
 
 
 def test_a_solver_failure_is_an_error(monkeypatch):

@@ -68,7 +68,7 @@ def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
 def test_open_gaps_are_reported_once_and_from_the_cache_too(caplog, computed):
     for results in (4, 0):
         caplog.clear()
-        table = tetris.sweep({"effort": [0.001, 1]}, ["certified"], 2, workers=1)
+        table = tetris.sweep({"gap": [0.001, 0.5]}, ["certified"], 2, setup="two-units", effort=0.01, workers=1)
         assert computed() == results and set(table.algorithm) == {"certified"}
         assert len(caplog.messages) == 1 and "certified stopped at its cap in 2 of 4 trials" in caplog.text
 

@@ -1,14 +1,17 @@
 import csv
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 from pytest import approx
 
 import tetris
 from tests.simulation.referee import optimum
-from tests.support import DATA, FAMILIES, certain, chains, explicit_lp, family, random_instance
+from tests.support import DATA, FAMILIES, certain, chains, explicit_lp, family, long_path, random_instance
+from tetris.algorithms.certified import master
 from tetris.simulation import POLICIES
+from tetris.simulation.bound import solve_relaxation
 
 pytestmark = pytest.mark.slow
 
@@ -83,3 +86,30 @@ def test_in_a_sweep():
     assert table.expected_fidelity_sum.tolist() == [tetris.policy_bound(tetris.generate(trial=n)) for n in range(2)]
     with pytest.raises(tetris.InputError, match="run 'policy-bound' with rules='equations'"):
         tetris.sweep({}, ["policy-bound"], rules="published")
+
+
+@pytest.mark.slow
+def test_at_its_cap_it_says_so_and_is_still_a_bound(caplog, monkeypatch):
+    instance = long_path(8)
+    tight = tetris.policy_bound(instance)
+    assert caplog.text == ""
+    for cap in ["OFFERS", "WORK"]:
+        with monkeypatch.context() as patch:
+            patch.setattr(master, cap, 1000)
+            solve_relaxation.cache_clear()
+            assert tight < tetris.policy_bound(instance) <= 50
+            assert "policy_bound stopped at its cap" in caplog.text
+        solve_relaxation.cache_clear()
+        caplog.clear()
+
+
+@pytest.mark.slow
+def test_on_32_hops_the_policy_and_its_bound_return_and_a_sweep_notes_each_cap_once(caplog):
+    instance = long_path(32, slots=130)
+    outcome = tetris.simulate(instance, "adaptive", runs=2)
+    assert "adaptive caps its work" in caplog.text
+    assert tetris.solve(instance).expected_fidelity_sum < outcome.fidelity_sum < tetris.policy_bound(instance)
+    caplog.clear()
+    where = {"network": nx.path_graph(18), "requests": [(0, 17)], "link_prob": 1, "min_fidelity": 0.98}
+    tetris.sweep({}, ["adaptive"], 2, runs=1, fidelity_threshold=0, workers=1, cache=False, **where)
+    assert caplog.text.count("caps its work") == 1 and "in 2 of 2 trials, adaptive" in caplog.text

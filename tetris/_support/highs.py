@@ -1,6 +1,9 @@
 """A linear program that gains columns, on HiGHS. Silent, single-threaded, and loud when it fails."""
 
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -56,9 +59,31 @@ class LinearProgram:
         self._set(objective_target=enough, mip_rel_gap=gap, mip_max_nodes=nodes, simplex_strategy=1)
         # On programs of this size, these three cost more time than they save.
         self._set(mip_heuristic_run_feasibility_jump=False, mip_allow_restart=False, mip_pscost_minreliable=0)
+        # The local search has done most of what these two would do, and they are slow.
+        self._set(mip_heuristic_run_rens=False, mip_heuristic_run_root_reduced_cost=False)
+        self._set(mip_pool_soft_limit=1)  # keep few cuts, since they make each node slow
         self._must(self.highs.setSolution(len(start), every, start.astype(float)))
-        self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
+        with self._hearing_ctrl_c():
+            self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
         return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
+
+    @contextmanager
+    def _hearing_ctrl_c(self) -> Iterator[None]:
+        """Python sees a signal only when HiGHS calls back, and must not raise there. So ask HiGHS to stop."""
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        heard: list[bool] = []
+        self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(heard)))
+        signal.signal(signal.SIGINT, lambda *_: heard.append(True))
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            self.highs.cbMipInterrupt.clear()
+            if heard:
+                raise KeyboardInterrupt from None
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():

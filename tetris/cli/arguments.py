@@ -32,6 +32,8 @@ SETUP_OPTIONS = {
     "coherence-ms": "coherence time of Eq. 1 (40); inf for no decay",
     "kappa": "kappa of Eq. 1 (2)",
 }
+ALGORITHMS = "fnpr, flto (default), nesting, linear, asap, certified, search or module:function"
+HARD = "a hard family: two-units, three-units, short-batch, fast-decay, long-paths or crowded"
 ROUTING = "greedy, qcast, reps, fidelity or module:function"
 
 
@@ -59,9 +61,7 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument(f"--{name}", type=parse_number, help=text, metavar=metavar)
 
     solve = command("solve", "schedule an instance")
-    solve.add_argument(
-        "--algorithm", metavar="NAME", help="fnpr, flto (default), nesting, linear, asap, certified or module:function"
-    )
+    solve.add_argument("--algorithm", metavar="NAME", help=ALGORITHMS)
     solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
     compare = command("compare", "run every algorithm and the bound")
     compare.add_argument(
@@ -69,17 +69,17 @@ def parser() -> argparse.ArgumentParser:
     )
     for sub in (solve, compare):
         sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING}")
-        number(sub, "seed", "seed of FNPR's rounding (0)", metavar="N")
+        number(sub, "seed", "seed of FNPR's rounding and of search (0)", metavar="N")
         number(sub, "omega", "FNPR's step (0.3)")
         sub.add_argument("--start", metavar="first|any", help="slots in which a baseline may start (first)")
         number(sub, "gap", "relative gap at which certified stops (0.005)")
-        number(sub, "effort", "multiplies certified's caps (1)")
+        number(sub, "effort", "multiplies search's steps and certified's caps (1)")
 
     check = command("check", "verify a schedule")
     check.add_argument("schedule", metavar="SCHEDULE", help="a schedule's JSON file; - is stdin")
 
     generate = command("generate", "print an instance, on a random network or your own", reads=False)
-    generate.add_argument("--setup", metavar="simulator|text|published", help="the setup to draw from (simulator)")
+    generate.add_argument("--setup", metavar="NAME", help=f"simulator (default), text, published, or {HARD}")
     number(generate, "seed", "random seed (0)", metavar="N")
     number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
     generate.add_argument("--network", metavar="FILE", help="GraphML, GEXF, GML, JSON or CSV")

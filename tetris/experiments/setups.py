@@ -1,4 +1,4 @@
-"""Section VII-A: the three setups, and the random streams of their trials."""
+"""Section VII-A: the three setups, the hard families that go beyond them, and the random streams of their trials."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
@@ -95,10 +95,29 @@ class Setup:
         limit_size(self.nodes, 0, self.requests if isinstance(self.requests, int) else 0, self.slots)
 
 
+# Beyond the paper: where memory is so scarce, or so sought after, that the scheduler matters.
+HARD_FAMILIES = {
+    "two-units": Setup(memory=2, memory_spread=0),
+    "three-units": Setup(memory=3, memory_spread=0),
+    "short-batch": Setup(memory=3, memory_spread=0, slots=6),
+    "fast-decay": Setup(memory=3, memory_spread=0, requests=150, coherence_ms=20),
+    "long-paths": Setup(
+        request_law="borrowed",
+        memory=4,
+        memory_spread=0,
+        slots=7,
+        coherence_ms=200,
+        min_fidelity=0.95,
+        link_prob=1,
+        swap_prob=1,
+    ),
+    "crowded": Setup(requests=300),
+}
 SETUPS = {
     "simulator": Setup(),
     "text": Setup(alpha=0.06, request_law="uniform", fidelity_law="uniform", memory_spread=4),
     "published": Setup(request_law="borrowed"),
+    **HARD_FAMILIES,
 }
 PARAMETERS = [field.name for field in fields(Setup)]
 PURPOSES = ["topology", "fidelity", "memory", "requests", "algorithm", "second topology"]

@@ -6,6 +6,7 @@ runs, and `cache` keeps its results.
 
 import itertools
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, suppress
 from typing import Any
@@ -25,7 +26,7 @@ from .cache import Cache, result_keys
 from .instances import draw_instance
 from .labels import label_of, labels_of
 from .rules import Rules
-from .trials import CURVES, KEYWORDS, Algorithm, Failure, Point, make_point
+from .trials import AT_CAP, CURVES, KEYWORDS, Algorithm, Failure, Point, make_point
 from .workers import Job, run_jobs
 
 METRICS = ["expected_fidelity_sum", "expected_accepted"]
@@ -110,6 +111,7 @@ def sweep(
     results = _compute(list(points), named, trials, Cache(cache), version, workers, cluster)
 
     rows, failures, certified = [], [], []
+    capped: Counter[Any] = Counter()
     for point, trial, name in itertools.product(points, range(trials), named):
         if not _applies(named[name], point):
             continue
@@ -121,7 +123,11 @@ def sweep(
         rows.append((*points[point].values(), trial, name, *result[:2]))
         if named[name] == "certified":
             certified.append((result[0], result[2], point.options["gap"]))
+        elif named[name] in list(AT_CAP) and result[2]:
+            capped[named[name]] += 1
     _report_open_gaps(certified)
+    for algorithm, count in capped.items():
+        log.warning("in %d of %d trials, %s", count, len(points) * trials, AT_CAP[algorithm])
     table = pd.DataFrame(rows, columns=[*axes, "trial", "algorithm", *METRICS])
     if failures:
         error = TrialError(f"{len(failures)} results failed, first that of {failures[0]}")

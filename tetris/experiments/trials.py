@@ -14,16 +14,20 @@ from ..algorithms.certified import solve_quietly
 from ..algorithms.fnpr import stages
 from ..algorithms.options import Options
 from ..errors import integer, one_of
+from ..instance import Instance
 from ..routing import METHODS, Router
-from ..simulation import ADMISSIONS, POLICIES, SWAPS, policy_bound, simulate
+from ..simulation import ADMISSIONS, POLICIES, SWAPS, adaptive, bound
+from ..simulation.runs import MOST_RUNS, outcome_of, prepare
 from ..simulation.swap_asap import checked_cutoff
+from ..simulation.world import run_policy
 from ..solver import Scheduler, solve
 from .instances import READING, draw_instance, read_user_network, with_requests
 from .rules import Rules, rules_named
 from .setups import PARAMETERS, Setup, random_stream, setup_named
 
 Algorithm = str | Scheduler  # a name in `CURVES`, or a user's function
-Result = tuple[float, ...]  # the expected fidelity sum and accepted requests; for `certified`, also its bound
+# The expected fidelity sum and accepted requests. Then `certified` has its bound, and others 1 if a cap was reached.
+Result = tuple[float, ...]
 Failure = str  # why there is no result
 
 _SOLVING = ["omega", "start", "gap", "effort"]
@@ -39,12 +43,14 @@ CURVES = {
     "linear": ["start"],
     "asap": ["start"],
     "certified": ["gap", "effort"],
+    "search": ["effort"],
     "ub": [],
     "policy-bound": [],
     "certified-bound": ["gap", "effort"],
     **dict.fromkeys(POLICIES, ["runs"]),
     "swap-asap": _SIMULATING,
 }
+AT_CAP = {"policy-bound": bound.AT_CAP, "adaptive": adaptive.AT_CAP}  # a sweep says these once, not in each trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,7 @@ class Point:
 def make_point(given: dict[str, Any], seed: int, networks: dict[str, nx.Graph]) -> Point:
     """The point with these `KEYWORDS`. `networks` keeps what was read, so that a sweep reads each file once."""
     options = vars(Options(**{name: given[name] for name in _SOLVING if name in given}))
-    options["runs"] = integer("runs", given.get("runs", 100), 1)
+    options["runs"] = integer("runs", given.get("runs", 100), 1, MOST_RUNS)
     options["swaps"] = one_of("swaps", given.get("swaps", "single"), SWAPS)
     options["admit"] = one_of("admit", given.get("admit", "any"), ADMISSIONS)
     options["cutoff"] = checked_cutoff(given.get("cutoff"))
@@ -100,11 +106,10 @@ def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Res
     def measure(algorithm: Any) -> Result:
         result: Any
         if algorithm in POLICIES:
-            its_options = {name: point.options[name] for name in CURVES[algorithm]}
-            result = simulate(instance(), algorithm, seed=seed, **its_options)
-            return result.fidelity_sum, result.delivered
+            return _simulate_quietly(instance(), algorithm, seed, point.options)
         if algorithm == "policy-bound":
-            return policy_bound(instance()), math.nan
+            proof = bound.solve_relaxation(instance())
+            return proof.bound, math.nan, float(proof.is_capped)
         if algorithm == "certified-bound":
             return certified().upper_bound or 0.0, math.nan
         if algorithm == "certified":
@@ -127,3 +132,10 @@ def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Res
         except (Exception, SystemExit):
             results.append(traceback.format_exc(limit=-3).strip())
     return results
+
+
+def _simulate_quietly(instance: Instance, name: str, seed: int, options: dict[str, Any]) -> Result:
+    """`simulate`, but with its warning as part of the result."""
+    policy = prepare(instance, name, **{option: options[option] for option in CURVES[name] if option != "runs"})
+    outcome = outcome_of(name, run_policy(policy, instance, options["runs"], seed)[0])
+    return outcome.fidelity_sum, outcome.delivered, float(name == "adaptive" and adaptive.is_capped(instance))

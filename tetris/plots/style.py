@@ -31,6 +31,7 @@ _CURVES = {
     "ub": ("UB", "black", "_", ":"),
     "certified": ("Certified", SKY, "*", "-"),
     "certified-bound": ("Certified bound", "0.45", "1", ":"),
+    "search": ("Search", "#AA4499", "h", "-."),
     "plan": ("One try", RED, "s", "-"),
     "backups": ("Spare tries", "#997700", "d", "--"),
     "swap-asap": ("ASAP with retries", "#882255", "X", "-."),

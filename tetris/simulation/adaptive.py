@@ -25,7 +25,7 @@ from ..kernels.rows import fidelity_of, wait
 from .bound import solve_relaxation
 from .plan import Timetable, follow_slot, timetable_of
 from .pool import Pool, best_loss, carry_out, claim_best, clear, has_room, new_pool, order_attempt, order_wait
-from .replanning import STEP, PlanTable, replan
+from .replanning import LONG, STEP, PlanTable, replan
 from .tries import give_orders, lost_a_pair, share_attempts
 from .world import Ledger, Physics, Policy, deliver, end_run, hand_over
 
@@ -33,10 +33,10 @@ RELIABLE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
 
 # These only limit the work.
-LONG = 16  # with a path of more hops the bound takes too long, and the base price stands alone
 NEEDLESS = 0.01  # no try starts for a smaller chance of being needed
 STOCK = 3  # spare attempts stop at this many pairs for each waiting request
 USABLE = 200  # units of a node's memory, for each request that may pass through it
+AT_CAP = f"adaptive caps its work on paths of over {LONG} hops: it tries only quick plans, at flat prices of memory"
 
 
 class _Routes(NamedTuple):
@@ -72,8 +72,8 @@ def prepare(instance: Instance) -> Policy:
     steps["link_prob"], steps["swap_prob"] = odds
     viable = (greatest_fidelities(paths, memory) > 0) & (np.minimum(*odds).min(axis=1) > 1e-100)
     prices = BASE_PRICE / np.maximum(memory, 1)
-    if paths.hops.max(initial=0) <= LONG:
-        prices += solve_relaxation(instance)[1]
+    if not is_capped(instance):
+        prices += solve_relaxation(instance).prices
     first_row = paths.hops.cumsum() - paths.hops
     routes = _Routes(steps, paths.hops, paths.group, viable, segments, first_row, prices, usable)
     requests = _Requests(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
@@ -82,6 +82,11 @@ def prepare(instance: Instance) -> Policy:
     table = PlanTable(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
     physics = Physics(paths.decay, paths.threshold, False, instance.slots)
     return partial(run_adaptive, _plan_reliable_paths(instance, paths), routes, requests, pool, table, physics)
+
+
+def is_capped(instance: Instance) -> bool:
+    """Whether a path is `LONG`. The bound then takes too long, so the base price stands alone."""
+    return any(len(path) - 1 > LONG for request in instance.requests for path in request.paths or ())
 
 
 def _plan_reliable_paths(instance: Instance, paths: Paths) -> Timetable:

@@ -10,10 +10,12 @@ these held memory. Whatever the policy observes, x therefore satisfies LP (7) wi
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..algorithms.certified.master import SCALE, Relaxation
+from ..algorithms.certified.master import SCALE, WIDEST, Relaxation
+from ..errors import log
 from ..instance import Instance
 from ..kernels.paths import Odds, Paths, odds_of, path_arrays
 from ..routing import route_missing
@@ -22,6 +24,15 @@ GAP = 1e-3  # how far above the LP's optimum the bound may stay
 MARGIN = 1e-5  # how far prices are raised, relatively, to outweigh the solver's rounding
 ROUNDS = 200
 HUGE = 1e150  # entries are cut off here, which can only raise the bound
+AT_CAP = "policy_bound stopped at its cap on work: it is still a bound, but may be above its linear program's optimum"
+
+
+class Proof(NamedTuple):
+    """A bound, the prices by node and slot that prove it, and whether a cap kept it from being tighter."""
+
+    bound: float
+    prices: np.ndarray
+    is_capped: bool
 
 
 def policy_bound(instance: Instance) -> float:
@@ -31,8 +42,8 @@ def policy_bound(instance: Instance) -> float:
     ignores that two pairs must exist at once to be joined, so it is loose where memories are small. Requests without
     paths are routed by `greedy`.
 
-    It is the optimum of a linear program, rounded up by at most 0.1%. With paths of more than about 20 hops the
-    search is slow, and may stop at its cap of 200 rounds. The value is then higher, but still a bound.
+    It is the optimum of a linear program, rounded up by at most 0.1%. With paths of more than about 16 hops the
+    work may reach its cap. The value is then higher, but still a bound, and a warning is logged.
 
     Examples
     --------
@@ -42,23 +53,28 @@ def policy_bound(instance: Instance) -> float:
     >>> round(tetris.policy_bound(tetris.chain([0.9], prob=0.5, memory=1, slots=2)), 3)
     0.45
     """
-    return solve_relaxation(route_missing(instance))[0]
+    proof = solve_relaxation(route_missing(instance))
+    if proof.is_capped:
+        log.warning(AT_CAP)
+    return proof.bound
 
 
 @lru_cache(maxsize=1)  # a trial asks twice: for the bound, and for the prices that guide `adaptive`
-def solve_relaxation(instance: Instance) -> tuple[float, np.ndarray]:
-    """The bound for a routed instance, and the prices, by node and slot, that prove it."""
-    paths, proof = path_arrays(instance), np.zeros(instance.memory().shape)
+def solve_relaxation(instance: Instance) -> Proof:
+    """`policy_bound` on a routed instance, without its warning."""
+    paths, proving = path_arrays(instance), np.zeros(instance.memory().shape)
     if not len(paths.hops):
-        return 0.0, proof
+        return Proof(0.0, proving, False)
     program, bound = _InExpectation(instance, paths), np.inf
     for _ in range(ROUNDS):
         prices, _, latest, grew = program.generate_columns(program.memory)
         if latest < bound:
-            bound, proof = latest, prices
-        if not grew or bound <= program.value * (1 + GAP):
+            bound, proving = latest, prices[0]
+        is_reached = bound <= program.value * (1 + GAP)
+        if is_reached or not grew or program.work_left <= 0:
             break
-    return float(bound), proof
+    is_exact = not grew and program.width.min() == WIDEST
+    return Proof(float(bound), proving, not (is_reached or is_exact))
 
 
 class _InExpectation(Relaxation):
@@ -67,12 +83,11 @@ class _InExpectation(Relaxation):
     def __init__(self, instance: Instance, paths: Paths) -> None:
         odds, memory = odds_of(instance, paths), instance.memory()
         possible = np.minimum(odds.link, odds.swap).min(axis=1) > 0
-        contested = np.zeros(memory.shape, bool)
+        contested = np.zeros((2, *memory.shape), bool)  # in expectation, there is no row for plans that hold two units
         for p in np.flatnonzero(possible):
-            contested[paths.nodes_of(p)] = True
+            contested[0, paths.nodes_of(p)] = True
         odds = Odds(*np.maximum(odds, 1 / HUGE))
-        super().__init__(paths._replace(prob=possible.astype(float)), odds, memory, contested)
-        self.capacity = np.concatenate([memory[contested], paths.size])
+        super().__init__(paths._replace(prob=possible.astype(float)), odds, memory, contested, effort=1)
         self.unit = self.value = 0.0  # what the solver's 1 is worth, and the LP's optimum so far
 
     def extend(self, values: np.ndarray, entries: list[tuple[np.ndarray, np.ndarray]]) -> None:
@@ -85,7 +100,7 @@ class _InExpectation(Relaxation):
     def duals(self) -> np.ndarray:
         """The prices, raised a little, so that they also cover columns too small for the solver to notice."""
         if not self.columns:
-            return np.zeros(len(self.capacity))
+            return np.zeros(len(self.limits))
         duals = super().duals() * self.unit
-        self.value = float(duals @ self.capacity)
-        return duals + MARGIN * (duals + self.value / len(duals) / np.maximum(self.capacity, 1))
+        self.value = float(duals @ self.limits)
+        return duals + MARGIN * (duals + self.value / len(duals) / np.maximum(self.limits, 1))

@@ -5,6 +5,7 @@ and a swap's inputs 1/Pr(v) times. A pair that exists is free. The plan is to ha
 each state keeps the least  cost / (the path's cost from scratch) + LOSS_WEIGHT · loss.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from .pool import Pool, best_loss
 from .world import Physics
 
 LOSS_WEIGHT = 0.6  # -d ln F / d loss, which is 0.5 at F = 0.5 and 0.75 at F = 1
+LONG = 16  # on a path of more hops, a plan may take only one slot more than the fastest does from nothing
 
 # Node k of a path, with the link to node k + 1. The first four fields are the path's, and the rest are its plan.
 STEP = np.dtype(
@@ -49,7 +51,7 @@ def replan(
     `prices` is by node and slot, from this slot to the batch's last.
     """
     hops, scratch = len(steps) - 1, 0.0
-    horizon = min(hops, prices.shape[1] - 1)
+    horizon = min(hops if hops <= LONG else math.ceil(math.log2(hops)) + 2, prices.shape[1] - 1)
     for k in range(hops):
         scratch += (prices[steps[k]["node"], 0] + prices[steps[k + 1]["node"], 0]) * (1 + 1 / steps[k]["link_prob"])
     for strictness in (1.0, 8.0, 1e9):  # if the plan misses the threshold, care more about fidelity
@@ -99,6 +101,8 @@ def _fill_table(
                         paid = (prices[u, t - 1] + prices[v, t - 1]) / steps[i]["link_prob"]
                     else:
                         made = losses[i, k, t - 1] + losses[k, j, t - 1]
+                        if made == np.inf:
+                            continue
                         paid = (costs[i, k, t - 1] + costs[k, j, t - 1]) / steps[k]["swap_prob"]
                     if (paid + weight * made) * (1 + 1e-12) < cost + weight * loss:
                         loss, cost, how = made, paid, k

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import InputError, integer, one_of
+from ..errors import InputError, integer, log, one_of
 from ..instance import Instance
 from ..routing import route_missing
 from ..schedule import Schedule
@@ -14,6 +14,7 @@ from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, run_policy
 
 POLICIES = ("plan", "swap-asap", "adaptive", "backups", "ranked-asap")
 ADMISSIONS = ("any", "first")
+MOST_RUNS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,11 @@ def simulate(
     >>> tetris.simulate(tetris.chain([0.9, 0.9], prob=1, swap_prob=1), "swap-asap", runs=10).delivery_slot
     3.0
     """
-    runs = integer("runs", runs, 1, 10_000_000)
+    runs = integer("runs", runs, 1, MOST_RUNS)
+    if policy == "adaptive":
+        instance = route_missing(instance)
+        if adaptive.is_capped(instance):
+            log.warning(adaptive.AT_CAP)
     totals, _ = run_policy(prepare(instance, policy, schedule, swaps, cutoff, admit), instance, runs, seed)
     return outcome_of(policy, totals)
 

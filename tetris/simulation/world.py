@@ -5,7 +5,7 @@ A *chain* is one try at an end-to-end pair along a path. Its node k has a qubit 
 of the slot. Pairs carry their loss, as in `kernels.rows`.
 """
 
-import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -65,8 +65,13 @@ def run_policy(
     """Each run's totals, and a run's first `logged` events."""
     rng, memory = np.random.default_rng(integer("seed", seed)), instance.memory()
     totals, events = np.zeros((runs, 4)), np.zeros(logged, EVENT)
-    for batch in np.array_split(totals, math.ceil(runs / 500)):  # Ctrl-C is heard between batches
-        policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, batch)
+    done, batch = 0, 1
+    while done < runs:  # Ctrl-C is heard between batches, so they grow only while they are quick. No result changes.
+        started = time.monotonic()
+        policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, totals[done : done + batch])
+        done += batch
+        if time.monotonic() - started < 0.1:
+            batch *= 8
     return totals, events
 
 

@@ -3,13 +3,16 @@
 1. Start from FLTO's schedule. Solve the LP relaxation of (7) over the numerologies known so far, and let exact
    pricing (`labels`) add those that its prices β say would help. At any β, with αᵢ request i's greatest gain
    Pr(p)·F(m) - Σ θ·β (or 0), no schedule exceeds L = Σ c·β + Σ αᵢ.
-2. Round the LP's solution, and if that is not enough solve the integer program over those numerologies.
+2. Round the LP's solution. If that is not enough, run `search`, and then solve the integer program over the
+   numerologies known, from the better of the two schedules.
 3. If the gap is still open, note that a schedule which uses a numerology of gain αᵢ - s is worth at most L - s.
    So list every numerology within the s that would close the gap, and solve again: the integer program's own
    bound then holds for all schedules that matter.
 
-Rounds, listed numerologies and search nodes are capped by counts, never by time. At a cap the result is the
-best schedule so far with the bound that was proved, and a warning is logged.
+The LP has one kind of row that (7) lacks: a node with c units has room for only ⌊c/2⌋ plans that hold two.
+
+Rounds, the work within them, listed numerologies and the solver's nodes are capped by counts, never by time. At a
+cap the result is the best schedule so far with the bound that was proved, and a warning is logged.
 """
 
 import numpy as np
@@ -18,7 +21,8 @@ from ...errors import log
 from ...instance import Instance
 from ...kernels.paths import greatest_fidelities, path_arrays, to_plans
 from ...schedule import Schedule, schedule_of
-from .. import flto
+from .. import flto, search
+from ..bound import ub
 from ..options import Options
 from .master import NOISE, SCALE, Master
 
@@ -49,8 +53,8 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     unit = float((paths.prob * best).max(initial=0)) / SCALE
     if unit < 1e-300:
         return schedule_of("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
-    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), memory, start)
     effort = options.effort * (10 if options.gap == 0 else 1)
+    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), memory, start, effort)
     rounds, listed, nodes = (max(1, round(cap * effort)) for cap in (ROUNDS, LISTED, NODES))
     bound, factor = np.inf, 1 + options.gap
 
@@ -61,19 +65,23 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     for _ in range(rounds):
         prices, gains, latest, grew = master.generate_columns(memory)
         bound = min(bound, latest)
-        if not (grew and is_open()):
+        if not (grew and is_open() and master.work_left > 0):
             break
 
     # Step 2.
     if is_open():
         master.dive(rounds)
     if is_open():
+        master.offer(search.improve(paths, memory, start, options.seed, options.effort))
+    if is_open() and master.work_left > 0:
         master.improve(bound / factor, options.gap / 4, nodes)
 
     # Step 3.
     slack = latest - master.value() * factor
-    if is_open() and master.list_all(prices, gains - slack, listed):
+    if is_open() and master.work_left > 0 and master.list_all(prices, gains - slack, listed):
         bound = min(bound, max(master.improve(bound / factor, options.gap, nodes), latest - slack))
+    if is_open():  # on a long path, step 1 may have stopped above UB
+        bound = min(bound, ub(instance).expected_fidelity_sum / unit + NOISE)
 
     plans = to_plans(instance, paths, master.choices())
     # Requests worth too little for the solver to notice are served from what is left.

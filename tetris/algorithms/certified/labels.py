@@ -7,6 +7,12 @@ one that misses the threshold or the wanted gain even if the rest of the path go
 A cost is that of one pair in expectation: a step that succeeds with probability q is paid for 1/q times. LP (7)
 reserves memory once and never retries, so it prices under `certain_odds`; `simulation.bound` uses the true odds.
 A finished pair never waits, nor does a link that is certain: that only loses fidelity and holds more memory.
+
+A plan's second unit at a node may cost more than its first: the price of a unit is ``prices[σ - 1, node, t]``. In a
+swap both ways round are tried, and the cheaper is the true one, in which the side that came later has σ = 2.
+
+On a long path the sets grow too large, so they may be held to a `width`. Two neighbours then become one label, with
+the loss of one and the cost of the other. That can only overstate a gain, so a bound made of gains stays true.
 """
 
 from typing import NamedTuple
@@ -22,80 +28,87 @@ LOSS, COST, SLOT, SPLIT, LEFT, RIGHT = range(6)  # a label; LEFT and RIGHT are i
 Range = tuple[int, int]  # a set of labels is ``pool[start:top]``
 
 
+class Query(NamedTuple):
+    """Which numerologies `price_path` is to find, and how hard it may try."""
+
+    floor: float  # only those of greater gain
+    every: bool  # all of them, or else each delivery slot's Pareto set, which holds the greatest gain
+    width: int  # the most labels in a Pareto set
+    offers: float  # the most labels to try
+
+
 class _Filter(NamedTuple):
     """Which labels of one pair are worth keeping. The rest of the path adds at least `rest_loss` and `rest_cost`."""
 
     prob: float
     threshold: float
-    floor: float
-    every: bool
+    query: Query
     rest_loss: float
     rest_cost: float
 
 
 @kernel
 def price_path(
-    paths: Paths,
-    odds: Odds,
-    p: int,
-    memory: np.ndarray,
-    prices: np.ndarray,
-    floor: float,
-    every: bool,
-    pool: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Acceptable numerologies on path p whose gain Pr(p)·F(m) - Σ θ·β is above `floor`, and those gains.
+    paths: Paths, odds: Odds, p: int, memory: np.ndarray, prices: np.ndarray, query: Query, pool: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Acceptable numerologies on path p, and their gains Pr(p)·F(m) - Σ θ·β.
 
-    These are all such numerologies if `every`, and else each delivery slot's Pareto set, which holds the
-    greatest gain. The last value is False if the labels did not fit into `pool`.
+    The last value counts the offers. It is infinite if they ran out, or if the labels did not fit into `pool`.
+    Where labels were merged, a gain may be too high and a numerology may miss the threshold.
     """
     nodes, losses = nodes_and_losses(paths, p)
     hops, slots, scarce = len(losses), memory.shape[1], scarce_nodes(nodes, memory)
-    least_loss, least_cost = _least_before(paths, p, odds.link[p], prices)
+    for k in range(1, hops):
+        for t in range(slots):
+            scarce[k] |= prices[1, nodes[k], t] > prices[0, nodes[k], t]
+    least_loss, least_cost = _least_before(paths, p, odds.link[p], prices[0])
     place = np.zeros((hops + 1, hops + 1, 2, 2, slots, 2), np.int32)  # each state's range in the pool
-    top = 0
+    top = offers = 0
     for span in range(1, hops + 1):
         for i in range(hops + 1 - span):
             j = i + span
             s, d = nodes[i], nodes[j]
             rest_loss = least_loss[hops] - least_loss[j] + least_loss[i]
             rest_cost = least_cost[hops] - least_cost[j] + least_cost[i]
-            wanted = _Filter(paths.prob[p], paths.threshold, floor, every, rest_loss, rest_cost)
+            wanted = _Filter(paths.prob[p], paths.threshold, query, rest_loss, rest_cost)
             may_wait = span < hops and (span > 1 or odds.link[p, i] < 1)
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
                     for t in range(1, slots):
                         if memory[s, t] <= a or memory[d, t] <= b:
                             continue
-                        start, here = top, prices[s, t] + prices[d, t]
+                        start, here = top, prices[a, s, t] + prices[b, d, t]
                         # The pair of slot t is a new link, or comes from a swap, or has waited.
                         if span == 1 and memory[s, t - 1] > a and memory[d, t - 1] > b:
-                            cost = here + prices[s, t - 1] / odds.link[p, i] + prices[d, t - 1] / odds.link[p, i]
-                            top = _offer(pool, start, top, every, (losses[i], cost, t, i, -1, -1))
+                            cost = here + (prices[a, s, t - 1] + prices[b, d, t - 1]) / odds.link[p, i]
+                            top = _offer(pool, start, top, query, (losses[i], cost, t, i, -1, -1))
                         for k in range(i + 1, j):
                             swap = here, t, k, 1 / odds.swap[p, k]
                             for c in range(1 + scarce[k]):
                                 left = _labels(place, (i, k, a, c, t - 1))
                                 right = _labels(place, (k, j, scarce[k] - c, b, t - 1))
+                                offers += 1 + (left[1] - left[0]) * (right[1] - right[0])
+                                if offers > query.offers:
+                                    return new_rows(paths, 0), np.zeros(0), np.inf
                                 top = _offer_swaps(pool, (start, top), wanted, (left, right), swap)
                         if may_wait:
                             top = _offer_waits(pool, (start, top), wanted, _labels(place, (i, j, a, b, t - 1)), here)
                         if top == len(pool):
-                            return new_rows(paths, 0), np.zeros(0), False
+                            return new_rows(paths, 0), np.zeros(0), np.inf
                         if span < hops:  # whatever comes next, the pair decays for this slot
                             for x in range(start, top):
                                 pool[x, LOSS] = wait(pool[x, LOSS], paths.decay)
                         place[i, j, a, b, t, 0], place[i, j, a, b, t, 1] = start, top
 
     # Of the whole path's labels, turn those that are wanted into rows.
-    whole = _Filter(paths.prob[p], paths.threshold, floor, every, 0.0, 0.0)
+    whole = _Filter(paths.prob[p], paths.threshold, query, 0.0, 0.0)
     rows, gains, count = new_rows(paths, top - _first_root(place, top)), np.zeros(top), 0
     for x in range(top - len(rows), top):
         if _is_promising(whole, pool[x, LOSS], pool[x, COST]):
             gains[count] = paths.prob[p] * fidelity_of(pool[x, LOSS]) - pool[x, COST]
             _backtrack(pool, x, hops, rows[count])
             count += 1
-    return rows[:count], gains[:count], True
+    return rows[:count], gains[:count], float(offers)
 
 
 @kernel
@@ -121,7 +134,8 @@ def _labels(place: np.ndarray, state: tuple[int, int, int, int, int]) -> Range:
 @kernel
 def _is_promising(wanted: _Filter, loss: float, cost: float) -> bool:
     fidelity = fidelity_of(loss + wanted.rest_loss)
-    return fidelity >= wanted.threshold and wanted.prob * fidelity - (cost + wanted.rest_cost) > wanted.floor
+    gain = wanted.prob * fidelity - (cost + wanted.rest_cost)
+    return fidelity >= wanted.threshold and gain > wanted.query.floor
 
 
 @kernel
@@ -134,7 +148,7 @@ def _offer_swaps(
         for y in range(right[0], right[1]):
             loss, cost = pool[x, LOSS] + pool[y, LOSS], price + tries * pool[x, COST] + tries * pool[y, COST]
             if _is_promising(wanted, loss, cost):
-                top = _offer(pool, start, top, wanted.every, (loss, cost, t, k, x, y))
+                top = _offer(pool, start, top, wanted.query, (loss, cost, t, k, x, y))
         if top == len(pool):
             break
     return top
@@ -148,16 +162,16 @@ def _offer_waits(pool: np.ndarray, own: Range, wanted: _Filter, before: Range, p
         loss, cost = pool[x, LOSS], price + pool[x, COST]
         if _is_promising(wanted, loss, cost):
             made = int(pool[x, SLOT]), int(pool[x, SPLIT]), int(pool[x, LEFT]), int(pool[x, RIGHT])
-            top = _offer(pool, start, top, wanted.every, (loss, cost, *made))
+            top = _offer(pool, start, top, wanted.query, (loss, cost, *made))
     return top
 
 
 @kernel
-def _offer(pool: np.ndarray, start: int, top: int, every: bool, label: tuple) -> int:
-    """Add a label to the set ``pool[start:top]``, dropping what is beaten unless `every`. The new top."""
+def _offer(pool: np.ndarray, start: int, top: int, query: Query, label: tuple) -> int:
+    """Add a label to the set ``pool[start:top]``, dropping what is beaten unless every one is wanted. The new top."""
     if top == len(pool):
         return top
-    x = top if every else start
+    x = top if query.every else start
     while x < top:
         if pool[x, LOSS] <= label[0] and pool[x, COST] <= label[1]:
             return top
@@ -167,8 +181,29 @@ def _offer(pool: np.ndarray, start: int, top: int, every: bool, label: tuple) ->
                 pool[x, field] = pool[top, field]
         else:
             x += 1
-    pool[top, LOSS], pool[top, COST], pool[top, SLOT], pool[top, SPLIT], pool[top, LEFT], pool[top, RIGHT] = label
+    if top - start == query.width and not query.every:
+        _merge(pool, (start, top), label)
+        return top
+    _write(pool, top, label)
     return top + 1
+
+
+@kernel
+def _merge(pool: np.ndarray, own: Range, label: tuple) -> None:
+    """Of a label and the one nearest to it in loss, keep the cheaper, and credit it with the other's lower loss."""
+    nearest = own[0]
+    for x in range(own[0], own[1]):
+        if abs(pool[x, LOSS] - label[0]) < abs(pool[nearest, LOSS] - label[0]):
+            nearest = x
+    loss = min(pool[nearest, LOSS], label[0])
+    if label[1] < pool[nearest, COST]:
+        _write(pool, nearest, label)
+    pool[nearest, LOSS] = loss
+
+
+@kernel
+def _write(pool: np.ndarray, x: int, label: tuple) -> None:
+    pool[x, LOSS], pool[x, COST], pool[x, SLOT], pool[x, SPLIT], pool[x, LEFT], pool[x, RIGHT] = label
 
 
 @kernel

@@ -8,39 +8,50 @@ from ..._support.highs import LinearProgram
 from ...kernels.compiled import kernel
 from ...kernels.paths import Choices, Odds, Paths, certain_odds, fidelities
 from ...kernels.rows import ENTRY, fits, reserve
-from .labels import price_path
+from .labels import Query, price_path
 
 SCALE = 1e4  # the best numerology's value, as HiGHS should see it
 NOISE = 1e-6  # a gain below this, on that scale, is the solver's rounding
 PER_ROUND = 8  # numerologies that one path may add in a round
+OFFERS = 1e6  # labels that one path may try in a round, at effort 1
+WIDEST = 1024  # labels in a Pareto set, until a path runs out of offers
+WORK = 2.5e8  # offers over all rounds, for each path, at effort 1
+ENTRY_WORK = 30  # in a round, an entry of the LP takes about as long as this many offers
 
 
 class Relaxation:
     """The linear relaxation of (7) over the columns known, and the pricing that finds more.
 
-    It has a row for each group of identical requests, and for each slot of a node that is `contested` in it.
+    It has a row for each group of identical requests, and one for each entry of `capacity` that is `contested`.
+    ``capacity[0]`` is the memory, by node and slot. ``capacity[1]`` limits the plans that hold two units there.
     """
 
-    def __init__(self, paths: Paths, odds: Odds, memory: np.ndarray, contested: np.ndarray) -> None:
+    def __init__(self, paths: Paths, odds: Odds, memory: np.ndarray, contested: np.ndarray, effort: float) -> None:
         self.paths, self.odds, self.memory, self.contested = paths, odds, memory, contested
-        # The program's row for each node and slot, or -1.
-        self.row_of = np.where(contested, contested.cumsum().reshape(memory.shape) - 1, -1)
-        self.program = LinearProgram(np.concatenate([memory[contested], paths.size]))
-        self.pool = np.empty((50_000, 6))  # room for the labels of one path
+        self.capacity = np.stack([memory, memory // 2])
+        self.row_of = np.where(contested, contested.cumsum().reshape(contested.shape) - 1, -1)
+        self.limits = np.concatenate([self.capacity[contested], paths.size])  # of every row
+        self.program = LinearProgram(self.limits)
+        self.offers, self.width = OFFERS * effort, np.full(len(paths.hops), WIDEST)
+        self.work_left, self.entries = WORK * effort * len(paths.hops), 0
+        # Room for the labels of one path: at least one for each state.
+        self.pool = np.empty((500_000 + 2 * paths.nodes.shape[1] ** 2 * memory.shape[1], 6))
         self.columns: dict[tuple[int, bytes], int] = {}
         self.path, self.rows = np.zeros(0, np.int64), np.zeros((0, paths.nodes.shape[1]), ENTRY)
 
     def add(self, path: np.ndarray, rows: np.ndarray) -> bool:
-        """Add the numerologies that are new, and say if any was."""
+        """Add the numerologies that are new and acceptable, and say if any was."""
         paths, new, entries = self.paths, [], []
         first_group = int(self.contested.sum())  # the groups' rows follow those of memory
+        fidelity = fidelities(paths, path, rows)
         for n, (p, row) in enumerate(zip(path.tolist(), rows)):
-            if (key := (p, row.tobytes())) not in self.columns:
+            if (key := (p, row.tobytes())) not in self.columns and fidelity[n] >= paths.threshold:
                 self.columns[key] = len(self.columns)
                 new.append(n)
                 steps = self.odds.link[p], self.odds.swap[p]
                 entries.append(_entries(row, paths.nodes_of(p), steps, self.row_of, first_group + paths.group[p]))
-        self.extend(paths.prob[path[new]] * fidelities(paths, path[new], rows[new]), entries)
+        self.extend(paths.prob[path[new]] * fidelity[new], entries)
+        self.entries += sum(len(units) for _, units in entries)
         self.path = np.concatenate([self.path, path[new]])
         self.rows = np.concatenate([self.rows, rows[new]], dtype=ENTRY)  # to infer a record's type is slow
         return bool(new)
@@ -54,22 +65,30 @@ class Relaxation:
         return self.program.solve()[1]
 
     def generate_columns(self, room: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, bool]:
-        """Price within `room`. The prices β, each group's α, their bound L, and if columns were added."""
+        """One round, within `room`. The prices, each group's α, their bound L, and whether columns were added."""
         paths, duals = self.paths, self.duals()
-        prices, floor = np.zeros(self.memory.shape), duals[-len(paths.size) :]
-        prices[self.contested] = duals[: -len(paths.size)]
+        self.work_left -= ENTRY_WORK * self.entries
+        row_prices, floor = np.zeros(self.capacity.shape), duals[-len(paths.size) :]
+        row_prices[self.contested] = duals[: -len(paths.size)]
+        prices = row_prices.cumsum(axis=0)  # a second unit pays for both rows
         gains, found = floor.copy(), []
         for p, group in enumerate(paths.group.tolist()):
-            while True:
-                rows, gain, complete = price_path(paths, self.odds, p, room, prices, floor[group], False, self.pool)
-                if complete:
-                    break
-                self.pool = np.empty((2 * len(self.pool), 6))
+            rows, gain = self._price(p, room, prices, floor[group])
             gains[group] = max(gains[group], gain.max(initial=0))
-            best = np.argsort(-gain, kind="stable")[:PER_ROUND]
-            found.append(rows[best[gain[best] > floor[group] + NOISE]])
-        bound = (self.memory * prices).sum() + (paths.size * gains).sum()
+            order = np.argsort(-gain, kind="stable")
+            found.append(rows[order[gain[order] > floor[group] + NOISE]][:PER_ROUND])
+        bound = (self.capacity * row_prices).sum() + (paths.size * gains).sum()
         return prices, gains, bound, self._add_by_path(found)
+
+    def _price(self, p: int, room: np.ndarray, prices: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+        """`price_path`, with ever narrower sets until it finishes. With one label to a set, it always does."""
+        while True:
+            query = Query(floor, False, self.width[p], self.offers if self.width[p] > 1 else np.inf)
+            rows, gain, offers = price_path(self.paths, self.odds, p, room, prices, query, self.pool)
+            if offers < np.inf:
+                self.work_left -= offers
+                return rows, gain
+            self.width[p] //= 2
 
     def _add_by_path(self, found: list[np.ndarray]) -> bool:
         path = np.arange(len(found)).repeat([len(rows) for rows in found])
@@ -79,16 +98,23 @@ class Relaxation:
 class Master(Relaxation):
     """The integer program, and `counts`: how often the best schedule known uses each column."""
 
-    def __init__(self, paths: Paths, memory: np.ndarray, start: Choices) -> None:
+    def __init__(self, paths: Paths, memory: np.ndarray, start: Choices, effort: float) -> None:
         # A node needs no row in a slot in which it could serve all its requests at once.
         demand = np.zeros(len(memory), np.int64)
         for p in np.flatnonzero(paths.prob):
             demand[paths.nodes_of(p)] += 2 * paths.size[paths.group[p]]
-        super().__init__(paths, certain_odds(paths), memory, contested=demand[:, None] > memory)
+        contested = demand[:, None] > memory
+        # c units have room for ⌊c/2⌋ plans that hold two. If c is even the first row implies it, and if 1 pricing does.
+        is_odd = (memory % 2 == 1) & (memory > 1)
+        super().__init__(paths, certain_odds(paths), memory, np.stack([contested, contested & is_odd]), effort)
         self.values, self.counts = np.zeros(0), np.zeros(0, np.int64)
-        self.add(start.path, start.rows)
-        for p, row in zip(start.path.tolist(), start.rows):
-            self.counts[self.columns[p, row.tobytes()]] += 1
+        self.offer(start)
+
+    def offer(self, schedule: Choices) -> None:
+        """Add a schedule's columns, and keep it if it is the best known."""
+        self.add(schedule.path, schedule.rows)
+        columns = [self.columns[p, row.tobytes()] for p, row in zip(schedule.path.tolist(), schedule.rows)]
+        self._keep(np.bincount(columns, minlength=len(self.counts)))
 
     def value(self) -> float:
         """The worth of the best schedule known."""
@@ -122,7 +148,7 @@ class Master(Relaxation):
             else:
                 upper[column] = fixed[column]
             self.program.restrict(fixed, upper)
-            if step < rounds:
+            if step < rounds and self.work_left > 0:
                 self.generate_columns(room)
                 more = 0, len(self.counts) - len(fixed)
                 fixed, upper = np.pad(fixed, more), np.pad(upper, more, constant_values=np.inf)
@@ -131,12 +157,13 @@ class Master(Relaxation):
 
     def list_all(self, prices: np.ndarray, floor: np.ndarray, most: int) -> bool:
         """Add every numerology whose gain reaches its group's `floor`, unless there are more than `most`."""
-        found, pool = [], np.empty((min(100 * most + 1000, 5_000_000), 6))
+        found = []
         for p, group in enumerate(self.paths.group.tolist()):
             least = floor[group] - NOISE if self.paths.prob[p] > 0 else 1.0
-            rows, _, complete = price_path(self.paths, self.odds, p, self.memory, prices, least, True, pool)
-            most -= len(rows)
-            if most < 0 or not complete:
+            query = Query(least, True, WIDEST, 10 * self.offers)
+            rows, _, offers = price_path(self.paths, self.odds, p, self.memory, prices, query, self.pool)
+            most -= len({row.tobytes() for row in rows})  # a numerology may come once for each way round
+            if most < 0 or offers == np.inf:
                 return False
             found.append(rows)
         self._add_by_path(found)
@@ -178,11 +205,14 @@ def _entries(
 ) -> tuple[np.ndarray, np.ndarray]:
     """A numerology's column: its group's row `own` and the contested rows that it uses, with its entries."""
     used = _expected_memory(row[: len(nodes)], odds[0], odds[1])
-    rows, units, count = np.full(1 + used.size, own), np.full(1 + used.size, 1.0), 1
+    rows, units, count = np.full(1 + 2 * used.size, own), np.full(1 + 2 * used.size, 1.0), 1
     for k, v in enumerate(nodes):
         for t in range(used.shape[1]):
-            if used[k, t] > 0 and row_of[v, t] >= 0:
-                rows[count], units[count] = row_of[v, t], used[k, t]
+            if used[k, t] > 0 and row_of[0, v, t] >= 0:
+                rows[count], units[count] = row_of[0, v, t], used[k, t]
+                count += 1
+            if used[k, t] == 2 and row_of[1, v, t] >= 0:
+                rows[count] = row_of[1, v, t]
                 count += 1
     return rows[:count], units[:count]
 
