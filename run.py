@@ -4,6 +4,7 @@ python3 run.py book [--stored]               execute the notebooks (or keep thei
 python3 run.py test [--quick] [pytest's]     run the tests and check the notebooks' outputs
 python3 run.py figure NAME [key=value ...]   execute one notebook with other parameters, into out/
 python3 run.py bench [FOLDER] [--help]       time the algorithms
+python3 run.py hard [NAME ...] [--help]      score schedulers, yours too, on the six hard families
 python3 run.py replay [--test] [--help]      renew the book's replays in SeQUeNCe, or test them; needs Python 3.12
 python3 run.py lint                          ruff on everything, mypy on the source
 """
@@ -63,7 +64,7 @@ def python(program: Path, *arguments: str, cwd: Path | None = ROOT) -> int:
 
 def main(job: str = "", *rest: str) -> int:
     """Run a job, and return its exit status."""
-    if job not in ("book", "test", "figure", "bench", "replay", "lint"):
+    if job not in ("book", "test", "figure", "bench", "hard", "replay", "lint"):
         print(__doc__, file=sys.stdout if job in ("-h", "--help") else sys.stderr)
         return 0 if job in ("-h", "--help") else 2
     if sys.version_info < (3, 11):  # noqa: UP036

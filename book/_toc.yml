@@ -29,6 +29,7 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: notebooks/optimum
+      - file: notebooks/hard
       - file: notebooks/paths
       - file: notebooks/chance
       - file: notebooks/replay

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ._support.interrupts import plain_interrupts
 from ._support.plugins import built_in, name_of, user_function
 from .algorithms.options import Options
 from .errors import ScheduleError, short_repr
@@ -32,6 +33,7 @@ ALGORITHMS = {
 }
 
 
+@plain_interrupts()
 def solve(
     instance: Instance,
     algorithm: str | Scheduler = "flto",
@@ -107,6 +109,7 @@ def _scored_and_checked(instance: Instance, result: object, name: str) -> Schedu
     return schedule
 
 
+@plain_interrupts()
 def upper_bounds(instance: Instance) -> "Bounds":
     """UB: values that no schedule on the instance's path sets exceeds, for both metrics."""
     from .algorithms.bound import ub

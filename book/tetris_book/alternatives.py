@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tetris.algorithms.single import best_fidelity, least_cost
 from tetris.instance import Instance
+from tetris.numerology import Numerology, fidelity, remaining_memory
+from tetris.paper.symbols import argmax
 from tetris.schedule import Schedule, make_schedule
 from tetris.solver import solve
 
@@ -25,6 +28,30 @@ def sorted_nesting(instance: Instance) -> Schedule:
     order = by_merit(instance)
     plans = solve(with_only(instance, order), "nesting", start="any").accepted
     return make_schedule(instance, {order[plan.request]: plan for plan in plans})
+
+
+def repriced_flto(instance: Instance, power: float) -> Schedule:
+    """FLTO with another price for a unit of memory: (the share of the node that is free) ** `power` / its memory.
+
+    A `power` of -1 is FLTO's own price, which rises as a node fills. At 0 the price is fixed, and at 1 it falls.
+    """
+    memory, waiting = np.maximum(instance.memory(), 1), dict(enumerate(instance.requests))
+    chosen: dict[int, Numerology] = {}
+    while True:
+        free = remaining_memory(instance, chosen.values())
+        prices = (np.maximum(free, 1) / memory) ** power / memory
+        first_on = {path: i for i, request in reversed(waiting.items()) for path in request.paths or ()}
+        index = {}
+        for path, i in sorted(first_on.items(), key=lambda item: item[1]):
+            for plan in (best_fidelity(instance, path, free), least_cost(instance, path, free, prices)):
+                if plan and fidelity(instance, plan) >= instance.fidelity_threshold:
+                    cost = (plan.memory(instance.slots) * prices[[instance.index[v] for v in path]]).sum()
+                    index[i, plan] = instance.path_prob(path) * fidelity(instance, plan) / cost  # Eq. 22
+        if not index:
+            return make_schedule(instance, chosen)
+        i, plan = argmax(index)
+        chosen[i] = plan
+        del waiting[i]
 
 
 def two_batches(instance: Instance, runs: int, seed: int) -> float:

@@ -6,6 +6,7 @@ the median over its instances; a family is the files whose names agree up to a l
 
 import argparse
 import json
+import logging
 import os
 import platform
 import subprocess
@@ -15,10 +16,13 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+import networkx as nx
+import numpy as np
 import pandas as pd
 
 import tetris
@@ -26,6 +30,7 @@ from tetris import numerology
 from tetris.algorithms import baselines
 from tetris.experiments.instances import shared
 from tetris.simulation.bound import solve_relaxation
+from tetris_book import hard as benchmark
 
 ROOT = Path(__file__).resolve().parents[2]
 Row = tuple[str, Any, float]  # what was measured, on which case, and the result
@@ -38,6 +43,7 @@ SOLVERS: dict[str, dict[str, Any]] = {
     **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified")},
 }
 RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
+STATUS = "open('/proc/self/status').read()"  # code for a child's account of its memory
 # What the points of a sweep share. A repeated call would find its work done, so these are emptied before each.
 REMEMBERED: list[Any] = [shared, numerology._fidelity, baselines._units, solve_relaxation]
 
@@ -118,8 +124,12 @@ def scale(families: Families) -> Iterator[Row]:
 def memory(families: Families) -> Iterator[Row]:
     """peak of a process that generates and solves, in MB"""
     if sys.platform == "linux":
-        code = "b.tetris.solve(b.tetris.generate(nodes=10000, requests=5000)); print(open('/proc/self/status').read())"
-        yield "flto", "10000 nodes", int(_child(code).split("VmHWM:")[1].split()[0]) / 1000
+        code = f"b.tetris.solve(b.tetris.generate(nodes=10000, requests=5000)); print({STATUS})"
+        yield "flto", "10000 nodes", _peak_megabytes(_child(code))
+
+
+def _peak_megabytes(status: str) -> float:
+    return int(status.split("VmHWM:")[1].split()[0]) / 1000
 
 
 def _growth(cases: list[int], draw: Callable[[int, int], tetris.Instance]) -> Iterator[Row]:
@@ -150,9 +160,49 @@ def hops(families: Families) -> Iterator[Row]:
     return _growth([2, 4, 8, 16, 32], draw)
 
 
+def hard(families: Families) -> Iterator[Row]:
+    """the slowest of each hard family's five instances, in s"""
+    tetris.solve(tetris.generate("two-units"), "certified")
+    for name, family in product(("search", "certified"), benchmark.FAMILIES):
+        job = partial(tetris.solve, algorithm=name)
+        loads = [partial(benchmark.instance, family, trial) for trial in range(benchmark.TRIALS)]
+        yield name, family, max(seconds(job, load, 3) for load in loads)
+
+
+def search(families: Families) -> Iterator[Row]:
+    """search by requests, in s"""
+    job = partial(tetris.solve, algorithm="search")
+    job(tetris.generate(requests=5))
+    for count in (50, 300, 600, 1200):
+        yield "search", count, median(seconds(job, partial(tetris.generate, requests=count, trial=n)) for n in range(3))
+
+
+def long_path(families: Families) -> Iterator[Row]:
+    """fifty requests along one path of 32 hops"""
+    for name in LONG_JOBS if sys.platform == "linux" else ():
+        # A short path comes first, to load the kernels.
+        code = f"job = b.LONG_JOBS[{name!r}]; job(4); print(b.seconds(job, lambda: 32), {STATUS})"
+        output = _child(code)
+        yield name, "Seconds", float(output.split()[0])
+        yield name, "Peak memory (MB)", _peak_megabytes(output)
+
+
+def _path_of(hops: int, slots: int = 13) -> tetris.Instance:
+    random, network = np.random.default_rng(0), nx.path_graph(hops + 1)
+    for link in network.edges.values():
+        link.update(length_km=random.uniform(10, 30), fidelity=random.uniform(0.985, 0.999))
+    return tetris.generate(network=network, requests=[(0, hops)] * 50, coherence_ms=400, swap_prob=0.98, slots=slots)
+
+
+LONG_JOBS: dict[str, Callable[[int], object]] = {
+    "certified": lambda hops: tetris.solve(_path_of(hops), "certified"),
+    "policy-bound": lambda hops: tetris.policy_bound(_path_of(hops)),
+    "adaptive": lambda hops: tetris.simulate(_path_of(hops, slots=130), "adaptive", runs=100),
+}
 PARTS = {
     part.__name__: part
     for part in (solvers, uncompiled, policies, bound, command, scale, memory, requests, slots, hops)
+    + (hard, search, long_path)
 }
 
 
@@ -162,7 +212,12 @@ def _main_family(families: Families) -> tuple[str, list[Path]]:
 
 
 def _child(code: str, *arguments: str, **environment: str) -> str:
-    words = [sys.executable, "-c", f"import json, sys, tools.bench as b; {code}", *arguments]
+    words = [
+        sys.executable,
+        "-c",
+        f"import json, logging, sys, tools.bench as b; logging.disable(); {code}",
+        *arguments,
+    ]
     return subprocess.check_output(words, env=os.environ | environment, text=True)
 
 
@@ -186,6 +241,7 @@ def main() -> None:
     results = json.loads(stored.read_text()) if given.save and stored.exists() else {}
     results["machine"] = machine()
     print(results["machine"])
+    logging.getLogger("tetris").setLevel(logging.ERROR)  # many cases are meant to reach a cap
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as drawn:

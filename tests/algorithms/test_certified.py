@@ -1,5 +1,6 @@
 import signal
 from dataclasses import replace
+from functools import partial
 
 import highspy
 import numpy as np
@@ -10,8 +11,8 @@ import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, explicit_lp, family, long_path, random_instance
 from tetris._support.highs import LinearProgram
 from tetris.algorithms import flto
+from tetris.algorithms.certified import master
 from tetris.algorithms.certified.labels import Query, price_path
-from tetris.algorithms.certified.master import Master
 from tetris.kernels.paths import certain_odds, path_arrays
 from tetris.kernels.rows import as_lists, numerology_fields
 
@@ -80,9 +81,9 @@ def test_three_units_hold_one_swap_at_a_time():
 def first_bound(instance):
     """The bound of step 1 alone, which no integer program has tightened."""
     paths, memory = path_arrays(instance), instance.memory()
-    master, grew = Master(paths, memory, flto.choose(paths, memory.copy())[0], effort=1), True
+    program, grew = master.Master(paths, memory, flto.choose(paths, memory.copy())[0], effort=1), True
     while grew:
-        _, _, bound, grew = master.generate_columns(memory)
+        _, _, bound, grew = program.generate_columns(memory)
     return bound
 
 
@@ -177,6 +178,25 @@ def test_ctrl_c_stops_the_integer_solver():
     finally:
         signal.signal(signal.SIGINT, before)
     assert program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a POSIX timer")
+def test_ctrl_c_in_a_kernel_is_a_keyboard_interrupt(monkeypatch):
+    def interrupted(*arguments):
+        signal.setitimer(signal.ITIMER_REAL, 0.002)
+        while True:
+            price_path(*arguments)
+
+    instance = long_path(32)
+    tetris.solve(long_path(2), "certified")  # to compile
+    monkeypatch.setattr(master, "price_path", interrupted)
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for job in (partial(tetris.solve, algorithm="certified"), tetris.policy_bound):
+            with pytest.raises(KeyboardInterrupt):
+                job(instance)
+    finally:
+        signal.signal(signal.SIGALRM, before)
 
 
 def test_a_solver_failure_is_an_error(monkeypatch):

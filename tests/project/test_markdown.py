@@ -15,7 +15,7 @@ TEXTS = quoted.texts(ROOT, NOTEBOOKS)
 BOOKS = [file for file in TEXTS if file.suffix == ".ipynb"]
 NUMBERS = quoted.computed(NOTEBOOKS)
 MYST = re.compile(r"\{[\w:-]+\}`|^ *(?:`{3,}|:{3,})\{|^\([\w-]+\)=|^:[\w-]+:", re.M)
-RESULTS = ("fig", "scoreboard", "long_slots", "margins", "optimum", "paths", "chance", "replay")
+RESULTS = ("fig", "scoreboard", "long_slots", "margins", "optimum", "hard.", "paths", "chance", "replay")
 RETIRED = re.compile(r"as published|by the equations|authors' (?:own )?program|“(?:published|text)”", re.I)
 
 
@@ -67,7 +67,7 @@ def test_each_cell_is_plain_and_whole(file):
     assert markup.INSTALL.search(first) and 'pip install ".[notebooks]"' in first
 
 
-@pytest.mark.parametrize("file", [file for file in BOOKS if file.stem.startswith(RESULTS)], ids=named)
+@pytest.mark.parametrize("file", [file for file in BOOKS if file.name.startswith(RESULTS)], ids=named)
 def test_a_results_page_opens_with_its_answer_in_one_sentence(file):
     _, answer, *_ = pieces(file)[0].split("\n\n")
     assert re.fullmatch(r"\*\*[^*]+\.\*\*", answer) and ". " not in answer

@@ -60,7 +60,8 @@ def generate(
     ----------
     setup
         ``published`` (as the authors' code drew Figs. 8 to 10), ``simulator`` (as its later revision draws) or
-        ``text`` (as the paper is printed).
+        ``text`` (as the paper is printed). Or a hard family: ``two-units``, ``three-units``, ``short-batch``,
+        ``fast-decay``, ``long-paths`` or ``crowded``.
     seed, trial
         The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
     network

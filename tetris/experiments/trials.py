@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from .._support.interrupts import plain_interrupts
 from .._support.plugins import user_function
 from ..algorithms.authors_baselines import BASELINES
 from ..algorithms.certified import solve_quietly
@@ -103,6 +104,7 @@ def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Res
     fnpr = cache(lambda omega: stages(instance(), replace(options, omega=omega)))
     certified = cache(lambda: solve_quietly(instance(), options))
 
+    @plain_interrupts()  # or it would count as this trial's failure
     def measure(algorithm: Any) -> Result:
         result: Any
         if algorithm in POLICIES:

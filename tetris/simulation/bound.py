@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.interrupts import plain_interrupts
 from ..algorithms.certified.master import SCALE, WIDEST, Relaxation
 from ..errors import log
 from ..instance import Instance
@@ -35,6 +36,7 @@ class Proof(NamedTuple):
     is_capped: bool
 
 
+@plain_interrupts()
 def policy_bound(instance: Instance) -> float:
     """A proven bound on the mean fidelity sum of every policy on the instance's path sets.
 

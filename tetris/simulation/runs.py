@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._support.interrupts import plain_interrupts
 from ..errors import InputError, integer, log, one_of
 from ..instance import Instance
 from ..routing import route_missing
@@ -33,6 +34,7 @@ class Outcome:
     delivery_slot: float | None
 
 
+@plain_interrupts()
 def simulate(
     instance: Instance,
     policy: str = "plan",
