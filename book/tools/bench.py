@@ -40,7 +40,7 @@ SOLVERS: dict[str, dict[str, Any]] = {
     "flto": {"algorithm": "flto"},
     "fnpr, omega 0.9": {"algorithm": "fnpr", "omega": 0.9},
     "fnpr": {"algorithm": "fnpr"},  # with its upper bound
-    **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified")},
+    **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified", "search")},
 }
 RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
 STATUS = "open('/proc/self/status').read()"  # code for a child's account of its memory

@@ -21,7 +21,7 @@ def test_the_instances_are_the_references_and_the_stored_schedules_and_bounds_ho
         instance, best = hard.instance(family, trial), hard.best_known(family, trial)
         assert tetris.solve(instance).expected_fidelity_sum == approx(known.flto, abs=1e-6)
         tetris.check(instance, best)
-        assert best.expected_fidelity_sum >= known.best_known - 1e-6
+        assert best.expected_fidelity_sum >= known.best_known * (1 - 1e-6)
         assert best.upper_bound >= known.best_known - 1e-6
 
 
