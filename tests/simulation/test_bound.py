@@ -88,7 +88,6 @@ def test_in_a_sweep():
         tetris.sweep({}, ["policy-bound"], rules="published")
 
 
-@pytest.mark.slow
 def test_at_its_cap_it_says_so_and_is_still_a_bound(caplog, monkeypatch):
     instance = long_path(8)
     tight = tetris.policy_bound(instance)
@@ -103,7 +102,6 @@ def test_at_its_cap_it_says_so_and_is_still_a_bound(caplog, monkeypatch):
         caplog.clear()
 
 
-@pytest.mark.slow
 def test_on_32_hops_the_policy_and_its_bound_return_and_a_sweep_notes_each_cap_once(caplog):
     instance = long_path(32, slots=130)
     outcome = tetris.simulate(instance, "adaptive", runs=2)
@@ -113,3 +111,11 @@ def test_on_32_hops_the_policy_and_its_bound_return_and_a_sweep_notes_each_cap_o
     where = {"network": nx.path_graph(18), "requests": [(0, 17)], "link_prob": 1, "min_fidelity": 0.98}
     tetris.sweep({}, ["adaptive"], 2, runs=1, fidelity_threshold=0, workers=1, cache=False, **where)
     assert caplog.text.count("caps its work") == 1 and "in 2 of 2 trials, adaptive" in caplog.text
+
+
+def test_a_long_path_that_cannot_meet_the_threshold_caps_nothing(caplog):
+    short = tetris.chain([0.9] * 17, prob=0.5, memory=4, slots=13)
+    short = replace(short, requests=[tetris.Request(0, 2)] * 3)
+    both = replace(short, requests=[*short.requests, tetris.Request(0, 17)])
+    assert tetris.simulate(both, "adaptive", runs=20) == tetris.simulate(short, "adaptive", runs=20)
+    assert caplog.text == ""

@@ -85,8 +85,9 @@ def prepare(instance: Instance) -> Policy:
 
 
 def is_capped(instance: Instance) -> bool:
-    """Whether a path is `LONG`. The bound then takes too long, so the base price stands alone."""
-    return any(len(path) - 1 > LONG for request in instance.requests for path in request.paths or ())
+    """Whether a path that can meet the threshold is `LONG`. The bound is then slow, so the base price stands alone."""
+    paths = path_arrays(instance)
+    return bool(greatest_fidelities(paths, instance.memory())[paths.hops > LONG].any())
 
 
 def _plan_reliable_paths(instance: Instance, paths: Paths) -> Timetable:
