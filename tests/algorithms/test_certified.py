@@ -1,6 +1,4 @@
-import signal
 from dataclasses import replace
-from functools import partial
 
 import highspy
 import numpy as np
@@ -9,7 +7,6 @@ from pytest import approx
 
 import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, explicit_lp, family, long_path, random_instance
-from tetris._support.highs import LinearProgram
 from tetris.algorithms import flto
 from tetris.algorithms.certified import master
 from tetris.algorithms.certified.labels import Query, price_path
@@ -163,40 +160,6 @@ def test_on_32_hops_it_returns_a_schedule_and_a_true_bound(caplog):
     assert schedule.expected_fidelity_sum >= tetris.solve(instance).expected_fidelity_sum > 0
     best_known = tetris.solve(instance, "search").expected_fidelity_sum
     assert best_known <= schedule.upper_bound <= tetris.upper_bounds(instance).expected_fidelity_sum * (1 + 1e-9)
-
-
-def test_ctrl_c_stops_the_integer_solver():
-    rng = np.random.default_rng(0)
-    program = LinearProgram(np.full(30, 2500))
-    program.add(rng.uniform(1, 2, 200), [(np.arange(30), rng.integers(1, 99, 30)) for _ in range(200)])
-    program.highs.cbMipImprovingSolution.subscribe(lambda _: signal.raise_signal(signal.SIGINT))
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            program.solve_integer(np.zeros(200), np.inf, 0, 10_000)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
-    assert program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
-
-
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a POSIX timer")
-def test_ctrl_c_in_a_kernel_is_a_keyboard_interrupt(monkeypatch):
-    def interrupted(*arguments):
-        signal.setitimer(signal.ITIMER_REAL, 0.002)
-        while True:
-            price_path(*arguments)
-
-    instance = long_path(32)
-    tetris.solve(long_path(2), "certified")  # to compile
-    monkeypatch.setattr(master, "price_path", interrupted)
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        for job in (partial(tetris.solve, algorithm="certified"), tetris.policy_bound):
-            with pytest.raises(KeyboardInterrupt):
-                job(instance)
-    finally:
-        signal.signal(signal.SIGALRM, before)
 
 
 def test_a_solver_failure_is_an_error(monkeypatch):

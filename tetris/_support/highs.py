@@ -1,15 +1,13 @@
 """A linear program that gains columns, on HiGHS. Silent, single-threaded, and loud when it fails."""
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 
 from ..errors import SolverError
+from .interrupts import deferred_interrupt
 
 Column = tuple[Sequence[int] | np.ndarray, Sequence[float] | np.ndarray]
 _STATUS = highspy.HighsModelStatus
@@ -63,27 +61,12 @@ class LinearProgram:
         self._set(mip_heuristic_run_rens=False, mip_heuristic_run_root_reduced_cost=False)
         self._set(mip_pool_soft_limit=1)  # keep few cuts, since they make each node slow
         self._must(self.highs.setSolution(len(start), every, start.astype(float)))
-        with self._hearing_ctrl_c():
+        # Python sees a signal only when HiGHS calls back, and must not raise there. So ask HiGHS to stop.
+        with deferred_interrupt() as heard:
+            self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(heard)))
             self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
-        return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
-
-    @contextmanager
-    def _hearing_ctrl_c(self) -> Iterator[None]:
-        """Python sees a signal only when HiGHS calls back, and must not raise there. So ask HiGHS to stop."""
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        heard: list[bool] = []
-        self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(heard)))
-        signal.signal(signal.SIGINT, lambda *_: heard.append(True))
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
             self.highs.cbMipInterrupt.clear()
-            if heard:
-                raise KeyboardInterrupt from None
+        return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():

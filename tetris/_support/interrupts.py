@@ -1,6 +1,8 @@
 """Ctrl-C in compiled code."""
 
-from collections.abc import Iterator
+import signal
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -16,3 +18,29 @@ def plain_interrupts() -> Iterator[None]:
         if isinstance(cause, KeyboardInterrupt):
             raise cause from None
         raise
+
+
+@contextmanager
+def deferred_interrupt(unless: Callable[[], bool] = lambda: False) -> Iterator[list[bool]]:
+    """Hold Ctrl-C back until the block ends, for code that calls Python and cannot survive an exception there.
+
+    The list is empty until Ctrl-C is pressed. A user's own handler of the signal is left alone.
+    """
+    heard: list[bool] = []
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield heard
+        return
+
+    def hear(*_: object) -> None:
+        heard.append(True)
+        if unless():
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, hear)
+    try:
+        yield heard
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if heard:
+            raise KeyboardInterrupt from None

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instance import Instance
-from ..kernels.compiled import kernel
+from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import (
     Choices,
     Paths,
@@ -60,7 +60,8 @@ def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndar
 
 def choose(paths: Paths, memory: np.ndarray, plain: bool = False) -> tuple[Choices, np.ndarray]:
     """`rounds`, on arrays. It uses `memory` up."""
-    return _choose((Goal(paths.decay), COST), paths, memory, 1 / np.maximum(memory, 1), plain)
+    with uninterrupted():
+        return _choose((Goal(paths.decay), COST), paths, memory, 1 / np.maximum(memory, 1), plain)
 
 
 @kernel

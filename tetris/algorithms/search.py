@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instance import Instance
-from ..kernels.compiled import kernel
+from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import (
     Choices,
     Paths,
@@ -74,7 +74,8 @@ def improve(paths: Paths, memory: np.ndarray, start: Choices, seed: int, effort:
     goals, rng = (COST, Goal(paths.decay)), np.random.default_rng(seed)
     best, best_value = start, worth.sum()
     for temperature in worth.mean() * np.geomspace(HOT, COLD, math.ceil(effort * len(paths.members))):
-        _anneal(goals, paths, promise, kept, trial, temperature, rng)
+        with uninterrupted():
+            _anneal(goals, paths, promise, kept, trial, temperature, rng)
         if kept.worth.sum() > best_value * (1 + 1e-12):
             served = kept.path >= 0
             best, best_value = Choices(paths.members[served], kept.path[served], kept.rows[served]), kept.worth.sum()

@@ -9,13 +9,15 @@ import os
 import pickle
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
+from .._support.interrupts import deferred_interrupt
 from .._support.source import ROOT, SOURCES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -54,6 +56,14 @@ def kernel(function: Function) -> Function:
     with suppress(AttributeError):  # without it, numba's cache works as it always does
         _heal_damaged_files(compiled)
     return compiled
+
+
+def uninterrupted() -> AbstractContextManager[object]:
+    """The block in which to call a kernel that takes a `Generator` or returns a named tuple.
+
+    numba crashes if Ctrl-C arrives while it converts one of those. While it compiles, Ctrl-C is heard at once.
+    """
+    return deferred_interrupt(unless=global_compiler_lock.is_locked)
 
 
 def _heal_damaged_files(compiled: Any) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from .._support.interrupts import plain_interrupts
 from .._support.plugins import built_in, name_of, user_function
 from ..errors import error_prefix, integer, number
 from ..instance import Instance, NodeId, require_instance
@@ -17,6 +18,7 @@ METHODS = {
 }
 
 
+@plain_interrupts()
 def route(
     instance: Instance, method: str | Router = "greedy", *, paths: int | None = None, budget_factor: float = 10
 ) -> Instance:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import integer
 from ..instance import Instance
-from ..kernels.compiled import kernel
+from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import Paths, odds_of
 from ..kernels.rows import Decay, fidelity_of, wait
 
@@ -68,7 +68,8 @@ def run_policy(
     done, batch = 0, 1
     while done < runs:  # Ctrl-C is heard between batches, so they grow only while they are quick. No result changes.
         started = time.monotonic()
-        policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, totals[done : done + batch])
+        with uninterrupted():
+            policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, totals[done : done + batch])
         done += batch
         if time.monotonic() - started < 0.1:
             batch *= 8
