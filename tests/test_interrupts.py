@@ -9,41 +9,54 @@ from tetris._support.highs import LinearProgram
 
 pytestmark = pytest.mark.slow
 
-# A timer calls whatever handles Ctrl-C just then. In a process of its own, because the fault to catch is a crash.
-PRESS_AT_ANY_MOMENT = """
+# Python hears a signal on entering a function, so press Ctrl-C at each place where a job enters one.
+# In a process of its own, because the fault to catch is a crash.
+PRESS_EVERYWHERE = """
 import signal
-import numpy as np
+import sys
 import tetris
 
+def press(frame, event, _):
+    place = frame.f_code, frame.f_back.f_code, frame.f_back.f_lineno
+    if event == "call" and place not in pressed:
+        sys.setprofile(None)
+        pressed.add(place)
+        signal.getsignal(signal.SIGINT)(signal.SIGINT, frame)
+
+def run(job):
+    sys.setprofile(press)
+    result = job()
+    sys.setprofile(None)
+    return result
+
 signal.signal(signal.SIGINT, signal.default_int_handler)
-signal.signal(signal.SIGALRM, lambda _, frame: signal.getsignal(signal.SIGINT)(signal.SIGINT, frame))
-instance = tetris.generate(requests=10, memory=2)
-jobs = {
-    "flto": lambda: tetris.solve(instance),
-    "fnpr": lambda: tetris.solve(instance, "fnpr"),
-    "search": lambda: tetris.solve(instance, "search", effort=0.1),
-    "certified": lambda: tetris.solve(instance, "certified", gap=0.5),
-    "simulate": lambda: tetris.simulate(instance, "swap-asap", runs=100),
-    "route": lambda: tetris.route(instance, "qcast"),
-}
-for name, job in jobs.items():
-    before = job()
-    for delay in np.linspace(0.001, 0.004, 100):
+instance = tetris.generate(nodes=10, requests=4, memory=2)
+for job in [
+    lambda: tetris.solve(instance),
+    lambda: tetris.solve(instance, "fnpr"),
+    lambda: tetris.solve(instance, "search", effort=0.1),
+    lambda: tetris.solve(instance, "certified"),
+    lambda: tetris.policy_bound(instance),
+    lambda: tetris.simulate(instance, "swap-asap", runs=10).fidelity_sum,
+    lambda: tetris.route(instance, "qcast"),
+]:
+    before, pressed, heard = job(), set(), 0
+    while True:
         try:
-            signal.setitimer(signal.ITIMER_REAL, delay)
-            while signal.getitimer(signal.ITIMER_REAL)[0]:
-                job()
+            after = run(job)
+            break
         except KeyboardInterrupt:
-            pass
-    print(name, job() == before)
+            heard += 1
+    print(heard, len(pressed), after == before)
 """
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a POSIX timer")
-def test_ctrl_c_at_any_moment_is_a_keyboard_interrupt_and_harms_no_later_result():
-    result = python("-X", "faulthandler", "-c", PRESS_AT_ANY_MOMENT)
+def test_ctrl_c_anywhere_is_a_keyboard_interrupt_and_harms_no_later_result():
+    result = python("-X", "faulthandler", "-c", PRESS_EVERYWHERE)
     assert result.returncode == 0, result.stderr
-    assert result.stdout.split()[1::2] == ["True"] * 6
+    for heard, pressed, is_unharmed in map(str.split, result.stdout.splitlines()):
+        assert int(heard) == int(pressed) > 0
+        assert is_unharmed == "True"
 
 
 def test_ctrl_c_stops_the_integer_solver():
