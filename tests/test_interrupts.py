@@ -1,74 +1,83 @@
 import signal
+from contextlib import contextmanager
 
 import highspy
 import numpy as np
 import pytest
 
-from tests.support import python
-from tetris._support.highs import LinearProgram
-
-pytestmark = pytest.mark.slow
-
-# Python hears a signal on entering a function, so press Ctrl-C at each place where a job enters one.
-# In a process of its own, because the fault to catch is a crash.
-PRESS_EVERYWHERE = """
-import signal
-import sys
 import tetris
-
-def press(frame, event, _):
-    place = frame.f_code, frame.f_back.f_code, frame.f_back.f_lineno
-    if event == "call" and place not in pressed:
-        sys.setprofile(None)
-        pressed.add(place)
-        signal.getsignal(signal.SIGINT)(signal.SIGINT, frame)
-
-def run(job):
-    sys.setprofile(press)
-    result = job()
-    sys.setprofile(None)
-    return result
-
-signal.signal(signal.SIGINT, signal.default_int_handler)
-instance = tetris.generate(nodes=10, requests=4, memory=2)
-for job in [
-    lambda: tetris.solve(instance),
-    lambda: tetris.solve(instance, "fnpr"),
-    lambda: tetris.solve(instance, "search", effort=0.1),
-    lambda: tetris.solve(instance, "certified"),
-    lambda: tetris.policy_bound(instance),
-    lambda: tetris.simulate(instance, "swap-asap", runs=10).fidelity_sum,
-    lambda: tetris.route(instance, "qcast"),
-]:
-    before, pressed, heard = job(), set(), 0
-    while True:
-        try:
-            after = run(job)
-            break
-        except KeyboardInterrupt:
-            heard += 1
-    print(heard, len(pressed), after == before)
-"""
+from tetris._support.highs import LinearProgram
+from tetris._support.interrupts import deferred_interrupt, plain_interrupts
+from tetris.algorithms import flto, search
+from tetris.simulation.world import run_policy
 
 
-def test_ctrl_c_anywhere_is_a_keyboard_interrupt_and_harms_no_later_result():
-    result = python("-X", "faulthandler", "-c", PRESS_EVERYWHERE)
-    assert result.returncode == 0, result.stderr
-    for heard, pressed, is_unharmed in map(str.split, result.stdout.splitlines()):
-        assert int(heard) == int(pressed) > 0
-        assert is_unharmed == "True"
+@contextmanager
+def handled_by(handler):
+    before = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+        assert signal.getsignal(signal.SIGINT) is handler
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_is_heard():
+    with handled_by(signal.default_int_handler):  # a background job ignores it
+        yield
+
+
+def press_ctrl_c():
+    signal.getsignal(signal.SIGINT)(signal.SIGINT, None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("job", ["flto", "search", "policy"])
+def test_ctrl_c_waits_for_a_kernel_that_it_would_crash(job, monkeypatch):
+    instance, finished = tetris.generate(nodes=10, requests=4, memory=2), []
+
+    def kernel(*_):
+        press_ctrl_c()
+        finished.append(job)
+
+    with pytest.raises(KeyboardInterrupt):
+        if job == "policy":
+            run_policy(kernel, instance, runs=10, seed=0)
+        else:
+            monkeypatch.setattr(*{"flto": (flto, "_choose"), "search": (search, "_anneal")}[job], kernel)
+            tetris.solve(instance, job)
+    assert finished == [job]
+
+
+def test_ctrl_c_does_not_wait_where_it_is_safe():
+    with pytest.raises(KeyboardInterrupt), deferred_interrupt(unless=lambda: True) as steps:
+        press_ctrl_c()
+        steps.append("went on")
+    assert "went on" not in steps
+
+
+def test_a_users_own_handler_of_ctrl_c_is_left_alone():
+    calls = []
+    with handled_by(lambda *_: calls.append("heard")), deferred_interrupt():
+        press_ctrl_c()
+        assert calls == ["heard"]
+
+
+@pytest.mark.parametrize(("cause", "raised"), [(KeyboardInterrupt, KeyboardInterrupt), (ValueError, SystemError)])
+def test_only_ctrl_c_is_unwrapped_from_numbas_system_error(cause, raised):
+    inner = SystemError()
+    inner.__cause__ = cause()
+    with pytest.raises(raised), plain_interrupts():
+        raise SystemError from inner
+
+
+@pytest.mark.slow
 def test_ctrl_c_stops_the_integer_solver():
     rng = np.random.default_rng(0)
     program = LinearProgram(np.full(30, 2500))
     program.add(rng.uniform(1, 2, 200), [(np.arange(30), rng.integers(1, 99, 30)) for _ in range(200)])
-    program.highs.cbMipImprovingSolution.subscribe(lambda _: signal.raise_signal(signal.SIGINT))
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            program.solve_integer(np.zeros(200), np.inf, 0, 10_000)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    program.highs.cbMipImprovingSolution.subscribe(lambda _: press_ctrl_c())
+    with pytest.raises(KeyboardInterrupt):
+        program.solve_integer(np.zeros(200), np.inf, 0, 10_000)
     assert program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
