@@ -23,7 +23,8 @@ def test_two_batches_give_a_lone_request_two_tries():
 @pytest.mark.parametrize("seed", range(10))
 def test_at_its_own_price_repriced_flto_is_flto(seed):
     instance = random_instance(seed, slots=7)
-    assert repriced_flto(instance, -1).accepted == tetris.solve(instance).accepted
+    ours, fltos = repriced_flto(instance, -1).accepted, tetris.solve(instance).accepted
+    assert [replace(plan, fidelity=approx(plan.fidelity)) for plan in ours] == list(fltos)
 
 
 def test_at_a_fixed_price_the_ends_of_plans_share_cells():

@@ -28,9 +28,8 @@ def test_the_instances_are_the_references_and_the_stored_schedules_and_bounds_ho
 def test_search_and_certified_against_the_reference():
     names = ["search", "certified", "certified-bound"]
     table = tetris.sweep({"setup": hard.FAMILIES}, names, hard.TRIALS, hard.SEED).rename(columns={"setup": "family"})
-    ours = table.pivot(index=["family", "trial"], columns="algorithm", values="expected_fidelity_sum").join(
-        REFERENCE, rsuffix=" then"
-    )
+    ours = table.pivot(index=["family", "trial"], columns="algorithm", values="expected_fidelity_sum")
+    ours = ours.join(REFERENCE[["flto", "best_known"]])
     stored = [hard.best_known(*case) for case in ours.index]
     assert (ours["certified-bound"] >= ours.best_known - 1e-6).all()
     assert (ours["certified-bound"] >= [best.expected_fidelity_sum - 1e-9 for best in stored]).all()
@@ -67,7 +66,8 @@ def test_the_job_prints_shares_and_saves_only_what_is_better(tmp_path, monkeypat
         return capsys.readouterr().out
 
     monkeypatch.setattr(hard, "FOLDER", shutil.copytree(hard.FOLDER, tmp_path / "best"))
-    assert "76.9%" in run("flto") and run("flto", "--save") == ""
+    known = REFERENCE.loc["short-batch"].sum()
+    assert f"{known.flto / known.best_known:.1%}" in run("flto") and run("flto", "--save") == ""
     instance, bound = hard.instance("short-batch", 2), hard.best_known("short-batch", 2).upper_bound
     tetris.save(replace(tetris.solve(instance, "linear"), upper_bound=bound), hard.FOLDER / "short-batch-2.json")
     assert run("flto", "--save").startswith("short-batch 2: 2.006265")
