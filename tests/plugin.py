@@ -1,6 +1,8 @@
 """Settings for every test and notebook. `pyproject.toml` loads this, so it also applies outside `tests/`."""
 
+import logging
 import os
+import time
 
 import pytest
 from hypothesis import settings
@@ -13,9 +15,20 @@ settings.load_profile("seeded")
 if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are taken, so a sweep starts workers only if a test asks for them
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
+# These files run last, and only they give way to --deadline: the pages beyond the paper, and tests of other processes.
+LAST = ["chance", "hard", "margins", "optimum", "paths", "scheduler"]
+LAST += ["test_install", "test_notebooks", "test_sweeps", "test_toys", "test_user_functions"]
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--deadline", type=float, default=float("inf"), help="a Unix time; after it, skip what runs last")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    if item.path.stem in LAST and time.time() > item.config.getoption("deadline"):
+        pytest.skip(f"{item.path.name} was not finished by the deadline; `python3 run.py test` has none")
 
 
 @pytest.hookimpl(wrapper=True)
@@ -28,6 +41,7 @@ def pytest_runtest_makereport(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    items.sort(key=lambda item: item.path.stem in LAST)
     for item in items:
         if config.pluginmanager.hasplugin("xdist"):
             # A notebook's cells share a kernel, and a file's tests their fixtures. The book is rendered only once.
@@ -45,6 +59,13 @@ def _tolerant(exactly):
         return "\n".join([*plain, *(output.get("text", "") for output in outputs)])
 
     return lambda new, stored: same_within_tolerance(texts(new), texts(stored)) or exactly(new, stored)
+
+
+@pytest.fixture(autouse=True)
+def notes_are_heard():
+    """A notebook or a job that runs in a test may silence the library's notes. Later tests need them."""
+    yield
+    logging.getLogger("tetris").setLevel(logging.NOTSET)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
         with:
@@ -22,7 +22,7 @@ jobs:
           python-version: |
             3.14
             3.11
-      - run: bash .ci/run
+      - run: bash .ci/run 60 # so that no test is skipped before the book is published
       - uses: actions/upload-pages-artifact@v5
         with:
           path: book/_build/html

@@ -66,6 +66,13 @@ def test_an_intel_mac_gets_the_last_llvmlite_with_wheels_for_it():
     assert [str(pin.specifier) for pin in pins if pin.marker.evaluate(mac)] == ["==0.45.1"]
 
 
+@pytest.mark.slow
+def test_a_deadline_skips_only_what_runs_last():
+    files = ["notebooks/hard.ipynb", "tests/test_numerology.py"]
+    output = python("-m", "pytest", "-q", "--deadline=0", *files, cwd=ROOT, check=True).stdout
+    assert re.match(r"\.+s+ ", output) and "hard.ipynb was not finished by the deadline" in output
+
+
 def test_the_workflow_follows_its_schema():
     result = python(
         "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", ROOT / ".github/workflows/book.yml"
