@@ -153,6 +153,17 @@ def test_at_the_cap_it_says_so_and_the_bound_is_still_true(caplog):
     assert schedule.upper_bound >= known["lp_bound"] and schedule.upper_bound > 1.005 * schedule.expected_fidelity_sum
 
 
+def test_a_program_too_large_to_round_is_left_to_the_search(caplog, monkeypatch):
+    instance = tetris.generate("three-units", 7)
+    full = certified(instance)
+    monkeypatch.setattr(master, "DIVE", 0)
+    monkeypatch.setattr(master.Master, "improve", lambda *_: pytest.fail("the integer solver ran"))
+    caplog.clear()
+    capped = certified(instance)
+    assert "stopped at its cap" in caplog.text and capped.upper_bound >= full.expected_fidelity_sum
+    assert capped.expected_fidelity_sum >= tetris.solve(instance, "search").expected_fidelity_sum - 1e-9
+
+
 def test_on_32_hops_it_returns_a_schedule_and_a_true_bound(caplog):
     instance = long_path(32)
     schedule = certified(instance, effort=0.05)

@@ -17,6 +17,7 @@ OFFERS = 1e6  # labels that one path may try in a round, at effort 1
 WIDEST = 1024  # labels in a Pareto set, until a path runs out of offers
 WORK = 2.5e8  # offers over all rounds, for each path, at effort 1
 ENTRY_WORK = 30  # in a round, an entry of the LP takes about as long as this many offers
+DIVE = 2e7  # entries of the LP, summed over the steps that round its solution, at effort 1
 
 
 class Relaxation:
@@ -108,6 +109,7 @@ class Master(Relaxation):
         is_odd = (memory % 2 == 1) & (memory > 1)
         super().__init__(paths, certain_odds(paths), memory, np.stack([contested, contested & is_odd]), effort)
         self.values, self.counts = np.zeros(0), np.zeros(0, np.int64)
+        self.dive_left = DIVE * effort
         self.offer(start)
 
     def offer(self, schedule: Choices) -> None:
@@ -139,6 +141,10 @@ class Master(Relaxation):
             fixed += whole
             partial = np.flatnonzero(share - whole > 10 * NOISE)
             if not len(partial):
+                break
+            self.dive_left -= self.entries
+            if self.dive_left < 0:
+                self.work_left = 0  # a program too large to round is too large for the integer solver
                 break
             # Round up the most valuable fraction if it fits, and else down.
             column = partial[np.argmax(((share - whole) * self.values)[partial])]
