@@ -15,19 +15,26 @@ settings.load_profile("seeded")
 if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are taken, so a sweep starts workers only if a test asks for them
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
-# These files run last, and only they give way to --deadline: the pages beyond the paper, and tests of other processes.
+# The slowest pages beyond the paper, and the tests that drive other processes.
 LAST = ["chance", "hard", "margins", "optimum", "paths", "scheduler"]
 LAST += ["test_install", "test_notebooks", "test_sweeps", "test_toys", "test_user_functions"]
 
 
+def _turn(item):
+    """The library's tests go first, and never give way to --deadline. Then come the book, and what is `LAST`."""
+    if item.path.stem in LAST:
+        return 2
+    return 1 if item.path.suffix == ".ipynb" or "site" in getattr(item, "fixturenames", ()) else 0
+
+
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
-    parser.addoption("--deadline", type=float, default=float("inf"), help="a Unix time; after it, skip what runs last")
+    parser.addoption("--deadline", type=float, default=float("inf"), help="a Unix time; later tests may be skipped")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    if item.path.stem in LAST and time.time() > item.config.getoption("deadline"):
+    if _turn(item) > 0 and time.time() > item.config.getoption("deadline"):
         pytest.skip(f"{item.path.name} was not finished by the deadline; `python3 run.py test` has none")
 
 
@@ -41,7 +48,7 @@ def pytest_runtest_makereport(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    items.sort(key=lambda item: item.path.stem in LAST)
+    items.sort(key=_turn)
     for item in items:
         if config.pluginmanager.hasplugin("xdist"):
             # A notebook's cells share a kernel, and a file's tests their fixtures. The book is rendered only once.

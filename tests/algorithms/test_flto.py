@@ -39,6 +39,7 @@ def assert_as_the_paper(instance, plain):
     assert bare(fast.accepted) == bare(plain.accepted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [random_instance, tied_instance])
 @pytest.mark.parametrize("seed", range(40))
 def test_it_equals_the_papers_where_memory_is_tight(draw, seed):

@@ -40,6 +40,7 @@ def test_ub_is_above_the_explicit_lp(seed):
     assert 1 - 1e-9 <= (tetris.upper_bounds(relaxed).expected_accepted + 1e-12) / (explicit_lp(relaxed) + 1e-12) < 1.25
 
 
+@pytest.mark.slow
 def test_rounding_follows_the_shares():
     instance, draws = crowded_chain(), 1500
     instance = replace(instance, requests=[*instance.requests, instance.requests[1]])

@@ -30,6 +30,7 @@ def test_as_good_as_the_authors(name, algorithm):
     assert ours >= 0.98 * sum(known[f"authors_{algorithm}"] for _, known in family(name))
 
 
+@pytest.mark.slow
 def test_fnpr_is_so_on_average_over_seeds_too(name):
     """One seed proves little: with five slots, the total varies by more than a percent between seeds."""
     totals = [sum(value(*case, "fnpr", seed=seed) for case in family(name)) for seed in range(1, 11)]

@@ -55,6 +55,7 @@ def test_true_claims_pass(number, judged):
     assert tests and all(test.passed for test in tests) and claims.verdict(tests) == "holds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "number, world, failing, count",
     [

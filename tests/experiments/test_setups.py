@@ -12,6 +12,7 @@ from tetris.experiments.instances import topology
 from tetris.experiments.sampling import HOPS, borrowed_pairs, repeated_pairs
 
 
+@pytest.mark.slow
 def test_waxman_matches_networkx():
     def theirs(seed):
         graph = nx.waxman_graph(100, beta=0.85, alpha=0.06, domain=(0, 0, 150, 300), seed=seed)
@@ -42,6 +43,7 @@ def test_repeated_pairs_follow_their_law():
     assert {length for length, n in Counter(length for _, length in runs).items() if n > 20} == {3, 4, 5, 6}
 
 
+@pytest.mark.slow
 def test_borrowed_pairs_are_the_second_networks_far_pairs_in_a_random_order():
     graph, second = nx.complete_graph(10), nx.path_graph(10)
     far = [(u, v) for u in second for v in second if 6 <= abs(u - v) <= 8]

@@ -45,6 +45,7 @@ def test_against_enumeration(seed, hops, slots, links_wait):
     assert allowed[worst] == approx(min(allowed.values()), abs=1e-11) if allowed else worst is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [(1, 2, 2, 2, 3, 3, 4, 2, 3), (2, 3, 4)], ids=["scarce", "ample"])
 @pytest.mark.parametrize("draw", [random_instance, tied_instance])
 @given(st.integers(0, 10**6), st.integers(1, 7), st.integers(1, 9))

@@ -49,6 +49,7 @@ def test_those_of_a_sweep_reach_it_and_its_cache(own_cache):
     assert first[1] == approx(first[0]) and any_slot[1] == approx(any_slot[0]) and first[0] < any_slot[0]
 
 
+@pytest.mark.slow
 def test_it_never_loads_numba():
     code = """
 import sys, tetris

@@ -26,6 +26,7 @@ def texts(canvas):
     return {element.text for element in ElementTree.fromstring(svg.getvalue()).iter() if element.tag.endswith("text")}
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_pictures():
     instance = tetris.chain([0.97] * 3, names=NAMES)
     schedule = tetris.solve(instance)

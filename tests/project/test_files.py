@@ -67,7 +67,7 @@ def test_an_intel_mac_gets_the_last_llvmlite_with_wheels_for_it():
 
 
 @pytest.mark.slow
-def test_a_deadline_skips_only_what_runs_last():
+def test_a_deadline_skips_a_notebook_but_none_of_the_librarys_tests():
     files = ["notebooks/hard.ipynb", "tests/test_numerology.py"]
     output = python("-m", "pytest", "-q", "--deadline=0", *files, cwd=ROOT, check=True).stdout
     assert re.match(r"\.+s+ ", output) and "hard.ipynb was not finished by the deadline" in output
