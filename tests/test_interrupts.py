@@ -1,5 +1,6 @@
 import signal
 from contextlib import contextmanager
+from functools import partial
 
 import highspy
 import numpy as np
@@ -9,6 +10,8 @@ import tetris
 from tetris._support.highs import LinearProgram
 from tetris._support.interrupts import deferred_interrupt, plain_interrupts
 from tetris.algorithms import flto, search
+from tetris.algorithms.certified import master
+from tetris.simulation.bound import solve_relaxation
 from tetris.simulation.world import run_policy
 
 
@@ -51,7 +54,8 @@ def test_ctrl_c_waits_for_a_kernel_that_it_would_crash(job, monkeypatch):
 
 
 def test_ctrl_c_does_not_wait_where_it_is_safe():
-    with pytest.raises(KeyboardInterrupt), deferred_interrupt(unless=lambda: True) as steps:
+    steps = []
+    with pytest.raises(KeyboardInterrupt), deferred_interrupt(unless=lambda: True):
         press_ctrl_c()
         steps.append("went on")
     assert "went on" not in steps
@@ -70,6 +74,22 @@ def test_only_ctrl_c_is_unwrapped_from_numbas_system_error(cause, raised):
     inner.__cause__ = cause()
     with pytest.raises(raised), plain_interrupts():
         raise SystemError from inner
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "job",
+    [partial(tetris.solve, algorithm="certified"), tetris.policy_bound, partial(tetris.simulate, policy="adaptive")],
+    ids=["solve", "policy_bound", "simulate"],
+)
+def test_ctrl_c_in_a_kernel_is_a_keyboard_interrupt(job, monkeypatch):
+    def interrupted(*_):
+        raise SystemError from KeyboardInterrupt()  # as numba does while a kernel returns an array
+
+    monkeypatch.setattr(master, "price_path", interrupted)
+    solve_relaxation.cache_clear()
+    with pytest.raises(KeyboardInterrupt):
+        job(tetris.chain([0.9, 0.9]))
 
 
 @pytest.mark.slow
