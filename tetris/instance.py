@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from . import physics
 from ._support.limits import LIMITS, limit, limit_size
-from .errors import WHOLE, InputError, check_field, error_prefix, integer, number, short_repr
+from .errors import WHOLE, InputError, check_field, error_prefix, integer, number, positive_or_infinite, short_repr
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
+
+# The fields that go beyond the paper, each with the value that leaves it unused. `extended` has their physics.
+NODE_EXTENSIONS: dict[str, Any] = {"coherence_ms": None, "gate_fidelity": 1.0}
+REQUEST_EXTENSIONS: dict[str, Any] = {"fidelity_threshold": None, "release": 1, "deadline": None}
 
 
 def node_id(name: str, value: object) -> NodeId:
@@ -38,16 +44,24 @@ def as_tuple(name: str, value: object) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Node:
-    """A node, with its `memory` c(v), one count or one for each slot, and `swap_prob` Pr(v)."""
+    """A node, with its `memory` c(v), one count or one for each slot, and `swap_prob` Pr(v).
+
+    Beyond the paper, it may have its own `coherence_ms`, in place of the instance's, and a `gate_fidelity` in (0, 1].
+    """
 
     id: NodeId
     memory: int | tuple[int, ...]
     swap_prob: float
+    coherence_ms: float | None = None
+    gate_fidelity: float = 1.0
 
     def __post_init__(self) -> None:
         check_field(self, "memory", _memory)
         check_field(self, "swap_prob", number, 0, 1)
         check_field(self, "id", node_id)
+        check_field(self, "gate_fidelity", number, 0, 1, above=True)
+        if self.coherence_ms is not None:
+            check_field(self, "coherence_ms", positive_or_infinite)
 
 
 def _memory(name: str, value: object) -> int | tuple[int, ...]:
@@ -81,16 +95,30 @@ class Link:
 
 @dataclass(frozen=True)
 class Request:
-    """A source-destination pair and its path set P(i). `paths=None` asks for it to be routed."""
+    """A source-destination pair and its path set P(i). `paths=None` asks for it to be routed.
+
+    Beyond the paper, it may have its own `fidelity_threshold`, in place of the instance's. It attempts nothing before
+    slot `release`, and is delivered by slot `deadline`, or the batch's last if that comes first.
+    """
 
     source: NodeId
     target: NodeId
     paths: tuple[Path, ...] | None = None
+    fidelity_threshold: float | None = None
+    release: int = 1
+    deadline: int | None = None
 
     def __post_init__(self) -> None:
         _check_pair(self)
         if self.paths is not None:
             check_field(self, "paths", self._path_set)
+        if self.fidelity_threshold is not None:
+            check_field(self, "fidelity_threshold", number, 0, 1)
+        check_field(self, "release", integer, 1, LIMITS["slots"])
+        if self.deadline is not None:
+            check_field(self, "deadline", integer, 1)
+            if self.deadline < self.release:
+                raise InputError(f"deadline: slot {self.deadline} is before the release, in slot {self.release}")
 
     def _path_set(self, name: str, value: object) -> tuple[Path, ...]:
         paths = []
@@ -199,6 +227,20 @@ class Instance:
         for u, v in pairwise(path):
             self.link(u, v)
 
+    @cached_property
+    def extensions(self) -> tuple[str, ...]:
+        """The fields beyond the paper's model that any node or request uses."""
+        return tuple(
+            name
+            for items, unused in [(self.nodes, NODE_EXTENSIONS), (self.requests, REQUEST_EXTENSIONS)]
+            for name, default in unused.items()
+            if set(map(attrgetter(name), items)) - {default}
+        )
+
+    def node(self, v: NodeId) -> Node:
+        """The node with this id."""
+        return self.nodes[self.index[v]]
+
     def link(self, u: NodeId, v: NodeId) -> Link:
         """The link between two nodes, in either order."""
         try:
@@ -235,10 +277,11 @@ class Instance:
             raise InputError(f"path sets: got {len(sets)} for {len(self.requests)} requests")
         requests, made = [], {}
         for i, (request, paths) in enumerate(zip(self.requests, sets)):
-            key = request.source, request.target, id(paths)  # repeats of a request often share one list
+            own = request.fidelity_threshold, request.release, request.deadline
+            key = request.source, request.target, id(paths), own  # repeats of a request often share one list
             if key not in made:
                 with error_prefix(f"requests[{i}]."):
-                    made[key] = Request(request.source, request.target, paths)
+                    made[key] = Request(request.source, request.target, paths, *own)
             requests.append(made[key])
         return replace(self, requests=requests)
 

@@ -6,14 +6,16 @@ through the delivery at the two ends.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from .errors import InputError, ScheduleError, check_field, short_repr
-from .instance import Instance, NodeId, Path
+from . import extended
+from ._support.limits import LIMITS
+from .errors import InputError, ScheduleError, check_field, integer, short_repr
+from .instance import Instance, NodeId, Path, as_tuple
 from .physics import Decoherence
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
@@ -23,7 +25,8 @@ THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the th
 class StrategyTree:
     """Definition 1: a pair that exists from slot `born` through `until`, and the two that it was made from.
 
-    A leaf has no children: it is a link, attempted in slot ``born - 1``.
+    A leaf has no children: it is a link, attempted in slot ``born - 1``. Beyond the paper, two children with the same
+    ends are purified.
     """
 
     source: NodeId
@@ -39,12 +42,30 @@ class StrategyTree:
             found.extend(pair.children)
         return found
 
+    def leaves(self) -> list["StrategyTree"]:
+        """The raw pairs that it was made from."""
+        return [pair for pair in self.pairs() if not pair.children]
 
-@dataclass(frozen=True)
+    @property
+    def is_purified(self) -> bool:
+        """Whether a purification made this pair, and not an attempt or a swap."""
+        return bool(self.children) and self.children[0].target == self.target
+
+
+def link_tree(source: NodeId, target: NodeId, born: int, until: int, pairs: int) -> StrategyTree:
+    """A link of so many raw pairs. With one, as in the paper, it is a leaf."""
+    halves = extended.halves(pairs) if pairs > 1 else ()
+    return StrategyTree(
+        source, target, born, until, tuple(link_tree(source, target, born - 1, born - 1, n) for n in halves)
+    )
+
+
+@dataclass(frozen=True, repr=False)
 class Numerology:
     """Definition 2: the slots in which each link of `path` is attempted and each inner node swaps.
 
-    `deliver` is the slot of the tree's root.
+    `deliver` is the slot of the tree's root. Beyond the paper, `pairs` counts the raw pairs that are purified into each
+    link. It is all 1 by default.
 
     Examples
     --------
@@ -62,11 +83,35 @@ class Numerology:
     entangle: tuple[int, ...]
     swap: tuple[int, ...]
     deliver: int
+    pairs: tuple[int, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("path", "entangle", "swap"):
             if type(getattr(self, name)) is not tuple:
                 check_field(self, name, lambda _, items: tuple(items))
+        if self.pairs is Numerology.pairs:
+            object.__setattr__(self, "pairs", (1,) * len(self.entangle))
+        else:
+            check_field(self, "pairs", self._counts)
+
+    def _counts(self, name: str, given: object) -> tuple[int, ...]:
+        pairs = tuple(integer(name, n, 1, LIMITS["raw pairs for a link"]) for n in as_tuple(name, given))
+        if set(pairs) <= {1}:  # of any length, so that `replace` can give an unpurified plan another path
+            return (1,) * len(self.entangle)
+        if len(pairs) != len(self.entangle):
+            raise InputError(
+                f"{name}: expected a count for each of {len(self.entangle)} links, got {short_repr(given)}"
+            )
+        return pairs
+
+    def __repr__(self) -> str:
+        shown = [f"{name}={value!r}" for name, value in vars(self).items() if name != "pairs" or self.is_purified]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @property
+    def is_purified(self) -> bool:
+        """Whether any link takes more than one raw pair."""
+        return sum(self.pairs) > len(self.pairs)
 
     def memory(self, slots: int | None = None) -> np.ndarray:
         """θ: the units held, with a row for each node of the path and a column for each slot."""
@@ -78,6 +123,9 @@ class Numerology:
         for k, start in enumerate(self.entangle):
             grid[k, start - 1 : release[k]] += 1
             grid[k + 1, start - 1 : release[k + 1]] += 1
+            if self.pairs[k] > 1:
+                for slot, units in enumerate(extended.link_units(self.pairs[k]), start):
+                    grid[k : k + 2, slot - 1 : slot] += units - 1
         return grid
 
     def tree(self) -> StrategyTree:
@@ -88,27 +136,30 @@ class Numerology:
 
         def pair(i: int, j: int, until: int) -> StrategyTree:
             k = max(range(i + 1, j), key=lambda k: self.swap[k - 1], default=None)
-            made = self.entangle[i] if k is None else self.swap[k - 1]
+            made = self.entangle[i] + extended.rounds(self.pairs[i]) if k is None else self.swap[k - 1]
             if made >= until:
                 ends = short_repr((self.path[i], self.path[j]))
                 raise ScheduleError(f"pair {ends} is needed in slot {until} but exists only from {made + 1}")
-            children = () if k is None else (pair(i, k, made), pair(k, j, made))
-            return StrategyTree(self.path[i], self.path[j], made + 1, until, children)
+            if k is None:
+                return link_tree(self.path[i], self.path[j], made + 1, until, self.pairs[i])
+            return StrategyTree(self.path[i], self.path[j], made + 1, until, (pair(i, k, made), pair(k, j, made)))
 
         return pair(0, len(self.path) - 1, self.deliver)
 
     @staticmethod
     def from_tree(tree: StrategyTree) -> "Numerology":
         """Lemma 1's map f, from a strategy tree to its numerology."""
-        if not tree.children:
-            return Numerology((tree.source, tree.target), (tree.born - 1,), (), tree.until)
+        if not tree.children or tree.is_purified:
+            attempts = [leaf.born - 1 for leaf in tree.leaves()]
+            return Numerology((tree.source, tree.target), (min(attempts),), (), tree.until, pairs=(len(attempts),))
         left, right = map(Numerology.from_tree, tree.children)
         swap = (*left.swap, tree.born - 1, *right.swap)
-        return Numerology(left.path + right.path[1:], left.entangle + right.entangle, swap, tree.until)
+        path, entangle = left.path + right.path[1:], left.entangle + right.entangle
+        return Numerology(path, entangle, swap, tree.until, pairs=left.pairs + right.pairs)
 
     @staticmethod
     def from_memory(path: Sequence[NodeId], memory: np.ndarray) -> "Numerology":
-        """Lemma 1's inverse map: read the numerology off its memory grid θ."""
+        """Lemma 1's inverse map: read a numerology without purification off its memory grid θ."""
         grid = np.asarray(memory)
         if grid.ndim == 2 and len(grid) == len(path) > 1 and grid.any(axis=1).all():
             release = [int(np.flatnonzero(row)[-1]) + 1 for row in grid]
@@ -124,6 +175,9 @@ class Numerology:
 
 def fidelity(instance: Instance, numerology: Numerology) -> float:
     """F(m): the fidelity that a numerology delivers, by Eqs. 5 and 6 up its tree."""
+    if instance.extensions or numerology.is_purified:
+        instance.check_path(numerology.path)
+        return extended.pair_fidelity(instance, numerology.tree())
     links = tuple([instance.link(u, v).fidelity for u, v in pairwise(numerology.path)])
     return _fidelity(numerology, links, instance.decoherence, instance.slot_ms)
 

@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from . import extended
 from .errors import InputError, ScheduleError, integer, short_repr
 from .instance import Instance, NodeId, node_id
 from .numerology import Numerology, fidelity
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan(Numerology):
-    """A numerology chosen for the request at position `request`, with its F(m) and Pr(p)."""
+    """A numerology chosen for the request at position `request`, with its F(m) and its chance of success, Pr(p)."""
 
     request: int
     fidelity: float
@@ -27,7 +28,7 @@ class Plan(Numerology):
 
 
 class Operation(NamedTuple):
-    """In `slot`, `node` does `action` (entangle, swap or deliver) on the qubits it shares with `peers`."""
+    """In `slot`, `node` does `action` (entangle, purify, swap or deliver) on the qubits it shares with `peers`."""
 
     slot: int
     node: NodeId
@@ -56,8 +57,7 @@ class Schedule:
         """The plans as a table, one row for each accepted request."""
         from ._support.text_frame import TextFrame
 
-        columns = ["request", *(f.name for f in fields(Numerology)), "fidelity", "prob"]
-        return TextFrame([asdict(plan) for plan in self.accepted], columns=columns)
+        return TextFrame([asdict(plan) for plan in self.accepted], columns=plan_fields(self))
 
     def operations(self) -> list[Operation]:
         """What each node does in each slot, in order of slots. Waiting is not listed."""
@@ -66,7 +66,9 @@ class Schedule:
             pairs = plan.tree().pairs()
             steps = [(plan.deliver, "deliver", pairs[0])]
             for pair in pairs:
-                if pair.children:
+                if pair.is_purified:
+                    steps.append((pair.born - 1, "purify", pair))
+                elif pair.children:
                     node, peers = pair.children[0].target, (pair.source, pair.target)
                     found.append(Operation(pair.born - 1, node, "swap", plan.request, peers))
                 else:
@@ -82,6 +84,17 @@ class Schedule:
             f"<Schedule by {self.algorithm}: {len(self.accepted)} plans, expected fidelity sum "
             f"{self.expected_fidelity_sum:.4g}{bound}, expected accepted {self.expected_accepted:.4g}>"
         )
+
+
+def is_purified(schedule: Schedule) -> bool:
+    """Whether any of its plans purifies."""
+    return any(plan.is_purified for plan in schedule.accepted)
+
+
+def plan_fields(schedule: Schedule) -> list[str]:
+    """The fields of its plans, as a table or a file lists them."""
+    pairs = ["pairs"] if is_purified(schedule) else []
+    return ["request", "path", "entangle", *pairs, "swap", "deliver", "fidelity", "prob"]
 
 
 def schedule_of(algorithm: str, plans: list[Plan], upper_bound: float | None = None) -> Schedule:
@@ -104,8 +117,9 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
         entangle = tuple(integer("entangle", slot, -math.inf) for slot in numerology.entangle)
         swap = tuple(integer("swap", slot, -math.inf) for slot in numerology.swap)
         slots = path, entangle, swap, integer("deliver", numerology.deliver, -math.inf)
-        worth = fidelity(instance, Numerology(*slots)), instance.path_prob(path)
-        return Plan(*slots, integer("request", request), *worth)
+        checked = Numerology(*slots, pairs=numerology.pairs)
+        worth = fidelity(instance, checked), extended.plan_prob(instance, checked)
+        return Plan(*slots, integer("request", request), *worth, pairs=checked.pairs)
     except (InputError, ScheduleError) as error:
         raise ScheduleError(f"request {request}: {error}") from None
 
@@ -135,16 +149,15 @@ def check(instance: Instance, schedule: Schedule) -> None:
             served.add(plan.request)
             _check_path(instance, plan, any_path=schedule.routing is not None)
             delivered = _follow_plan(instance, plan, held)
-            if delivered < instance.fidelity_threshold - TOLERANCE:
-                raise ScheduleError(f"fidelity {delivered} is below the threshold {instance.fidelity_threshold}")
-            probs.append(instance.path_prob(plan.path))
+            _check_terms(instance, plan, delivered)
+            probs.append(extended.plan_prob(instance, plan))
             values.append(probs[-1] * delivered)
             _check_value("fidelity", plan.fidelity, delivered)
             _check_value("prob", plan.prob, probs[-1])
         except (InputError, ScheduleError) as error:
             raise ScheduleError(f"request {plan.request}: {error}") from None
     for (node, slot), units in held.items():
-        memory = instance.nodes[instance.index[node]].memory
+        memory = instance.node(node).memory
         capacity = memory if isinstance(memory, int) else memory[slot - 1]
         if units > capacity:
             raise ScheduleError(f"node {short_repr(node)}, slot {slot}: {units} memory units held, of {capacity}")
@@ -165,6 +178,16 @@ def _check_path(instance: Instance, plan: Plan, any_path: bool) -> None:
         raise ScheduleError(f"path {short_repr(list(plan.path))} is not in its path set")
 
 
+def _check_terms(instance: Instance, plan: Plan, delivered: float) -> None:
+    threshold, release, deadline = extended.terms_of(instance, instance.requests[plan.request])
+    if delivered < threshold - TOLERANCE:
+        raise ScheduleError(f"fidelity {delivered} is below the threshold {threshold}")
+    if min(plan.entangle) < release:
+        raise ScheduleError(f"it attempts a link in slot {min(plan.entangle)}, before its release in slot {release}")
+    if plan.deliver > deadline:
+        raise ScheduleError(f"it is delivered in slot {plan.deliver}, after its deadline in slot {deadline}")
+
+
 def _follow_plan(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int]]) -> float:
     """Run a plan slot by slot, count its qubits into `held`, and return the fidelity that it delivers."""
     hops = len(plan.path) - 1
@@ -173,21 +196,26 @@ def _follow_plan(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int
     for slot in (*plan.entangle, *plan.swap, plan.deliver):
         if slot not in range(1, instance.slots + 1):
             raise ScheduleError(f"slot {slot} is outside the batch, 1 to {instance.slots}")
-    decay, slot_ms = instance.decoherence, instance.slot_ms
     pairs: dict[tuple[NodeId, NodeId], float] = {}
     for slot in range(min(*plan.entangle, *plan.swap, plan.deliver), plan.deliver):
-        # Every pair that exists, and every link that is attempted, holds a qubit at both of its ends.
-        links = [ends for ends, start in zip(pairwise(plan.path), plan.entangle) if start == slot]
-        held.update((node, slot) for ends in [*pairs, *links] for node in ends)
-        made = {ends: instance.link(*ends).fidelity for ends in links}
+        # Every pair that exists holds a qubit at both of its ends, and decays.
+        held.update((node, slot) for ends in pairs for node in ends)
+        pairs = {ends: extended.wait(instance, ends, value) for ends, value in pairs.items()}
+        # A link holds memory from its attempt on, and more if it is purified.
+        made = {}
+        for ends, start, raw in zip(pairwise(plan.path), plan.entangle, plan.pairs):
+            if start <= slot <= (last := start + extended.rounds(raw)):
+                held.update({(node, slot): extended.link_units(raw)[slot - start] for node in ends})
+                if slot == last:
+                    made[ends] = extended.purified_link(instance, ends, raw)[0]
         for node in (node for node, when in zip(plan.path[1:], plan.swap) if when == slot):
             left = next((ends for ends in pairs if ends[1] == node), None)
             right = next((ends for ends in pairs if ends[0] == node), None)
             if left is None or right is None:
                 raise ScheduleError(f"node {short_repr(node)} swaps in slot {slot} without two free pairs")
-            made[left[0], right[1]] = decay.swap(pairs.pop(left), pairs.pop(right), slot_ms)
-        # The pairs that no swap has used wait, and what was made exists from the next slot.
-        pairs = {ends: decay.wait(value, slot_ms) for ends, value in pairs.items()} | made
+            gate = instance.node(node).gate_fidelity
+            made[left[0], right[1]] = extended.noisy_swap(pairs.pop(left), pairs.pop(right), gate)
+        pairs |= made  # what was made exists from the next slot
     whole = plan.path[0], plan.path[-1]
     if whole not in pairs:
         raise ScheduleError(f"the end-to-end pair does not exist yet in slot {plan.deliver}, its delivery")

@@ -1,6 +1,5 @@
 """`solve`: the one front for every scheduler, and what else can be said of an instance as a whole."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import FunctionType
@@ -11,9 +10,9 @@ import numpy as np
 from ._support.interrupts import plain_interrupts
 from ._support.plugins import built_in, name_of, user_function
 from .algorithms.options import Options
-from .errors import ScheduleError, short_repr
-from .instance import Instance, Path
-from .numerology import THRESHOLD_SLACK, Numerology, fewest_slots, fidelity, remaining_memory
+from .errors import InputError, ScheduleError, short_repr
+from .instance import Instance
+from .numerology import Numerology, fewest_slots, remaining_memory
 from .routing import Router, route, route_missing
 from .schedule import Schedule, check, schedule_of, score
 
@@ -44,6 +43,7 @@ def solve(
     start: str = Options.start,
     gap: float = Options.gap,
     effort: float = Options.effort,
+    max_pairs: int = Options.max_pairs,
 ) -> Schedule:
     """Schedule an instance's requests.
 
@@ -69,6 +69,9 @@ def solve(
     effort
         Multiplies the steps of `search`, and all the caps of `certified`. If that reaches one with the gap still
         open, it logs a warning; the schedule is feasible and its `upper_bound` true all the same.
+    max_pairs
+        `certified` may purify each link from up to this many raw pairs, at most 8. Its `upper_bound` then covers
+        such plans. No other built-in scheduler purifies.
 
     Examples
     --------
@@ -78,9 +81,11 @@ def solve(
     >>> tetris.solve(tetris.chain([0.98, 0.98, 0.95, 0.9], slots=5, slot_ms=0.8)).accepted[0].swap
     (2, 3, 4)
     """
-    options = Options(seed, omega, start, gap, effort)
+    options = Options(seed, omega, start, gap, effort, max_pairs)
     own = user_function("algorithm", algorithm)
     run = own or built_in("algorithm", algorithm, ALGORITHMS)
+    if options.max_pairs > 1 and algorithm != "certified":
+        raise InputError(f"max_pairs: {name_of(algorithm)} does not have this option; 'certified' plans purification")
     routed = route_missing(instance) if routing is None else route(instance, routing)
     if own:
         keywords = {name: getattr(options, name) for name in options_of(own)}
@@ -111,39 +116,42 @@ def _scored_and_checked(instance: Instance, result: object, name: str) -> Schedu
 
 @plain_interrupts()
 def upper_bounds(instance: Instance) -> "Bounds":
-    """UB: values that no schedule on the instance's path sets exceeds, for both metrics."""
+    """UB: values that no schedule on the instance's path sets exceeds, for both metrics, unless it purifies."""
     from .algorithms.bound import ub
 
     return ub(route_missing(instance))
 
 
-def unserved(instance: Instance, schedule: Schedule) -> dict[str, int]:
+def unserved(instance: Instance, schedule: Schedule, *, max_pairs: int = Options.max_pairs) -> dict[str, int]:
     """Count the requests that a schedule leaves out, by reason. `instance` has the path sets that it used.
 
-    A request counts under the furthest that any of its paths gets: ``no path``, ``too long for the batch``,
-    ``below the threshold`` (even with ample memory), ``no memory`` (beside the accepted plans), or
-    ``passed over`` (an acceptable plan still fits, but not one that the algorithm tries).
+    A request counts under the furthest that any of its paths gets: ``no path``, ``too long for the batch``, ``too long
+    for its window`` (from its `release` to its `deadline`), ``below the threshold`` (even with ample memory),
+    ``no memory`` (beside the accepted plans), or ``passed over`` (an acceptable plan still fits, but not one that the
+    algorithm tries). With `max_pairs`, plans that purify count too, if the nodes' memories can hold them.
     """
-    from .algorithms.single import best_fidelity
+    from .kernels.paths import greatest_fidelities, path_arrays
 
-    instance = route_missing(instance)
-    reasons = ["no path", "too long for the batch", "below the threshold", "no memory", "passed over"]
-    left = remaining_memory(instance, schedule.accepted)
-    ample = np.full_like(left, 2)
+    instance, max_pairs = route_missing(instance), Options(max_pairs=max_pairs).max_pairs
+    served, left = {plan.request for plan in schedule.accepted}, remaining_memory(instance, schedule.accepted)
+    waiting = replace(instance, requests=[request for i, request in enumerate(instance.requests) if i not in served])
+    paths = path_arrays(waiting)
+    reaches, fits = (greatest_fidelities(paths, memory) > 0 for memory in (np.full_like(left, 2), left))
+    if max_pairs > 1:
+        from .algorithms.certified import can_purify
 
-    def progress(path: Path) -> int:
-        """How far a path gets, as a position in `reasons`."""
-        if fewest_slots(len(path) - 1) > instance.slots:
-            return 1
-        for reason, memory in [(2, ample), (3, left)]:
-            best = best_fidelity(instance, path, memory)
-            if best is None or fidelity(instance, best) < instance.fidelity_threshold - THRESHOLD_SLACK:
-                return reason
-        return 4
-
-    served = {plan.request for plan in schedule.accepted}
-    waiting = Counter(request.paths or () for i, request in enumerate(instance.requests) if i not in served)
-    counts = dict.fromkeys(reasons, 0)
-    for paths, count in waiting.items():
-        counts[reasons[max(map(progress, paths), default=0)]] += count
+        reaches |= can_purify(waiting, instance.memory(), max_pairs)
+        fits = can_purify(waiting, left, max_pairs)
+    needed = np.array([fewest_slots(hops) for hops in paths.hops.tolist()])
+    window = (paths.terms["deadline"] - paths.terms["release"] + 1)[paths.group]
+    hurdles = {
+        "too long for the batch": needed <= instance.slots,
+        "too long for its window": needed <= window,
+        "below the threshold": reaches,
+        "no memory": fits,
+    }
+    cleared = np.zeros(len(paths.size), int)  # how many hurdles each group's best path clears
+    np.maximum.at(cleared, paths.group, np.sum(list(hurdles.values()), axis=0))
+    counts = {"no path": len(waiting.requests) - len(paths.members)}
+    counts |= {reason: int(paths.size[cleared == n].sum()) for n, reason in enumerate([*hurdles, "passed over"])}
     return {reason: count for reason, count in counts.items() if count}

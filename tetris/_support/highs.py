@@ -38,6 +38,8 @@ class LinearProgram:
 
     def solve(self) -> tuple[np.ndarray, np.ndarray]:
         """An optimal x, and the rows' prices."""
+        if not self.highs.getNumCol():
+            return np.zeros(0), np.zeros(self.highs.getNumRow())
         self._run(_STATUS.kOptimal)
         solution = self.highs.getSolution()
         return np.array(solution.col_value), np.maximum(solution.row_dual, 0.0)

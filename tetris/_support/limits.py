@@ -11,6 +11,7 @@ LIMITS = {
     "requests": 50_000,
     "slots": 1_000,
     "hops in a path": 256,
+    "raw pairs for a link": 1_024,
     "memory units at a node": 1_000_000_000,
     "nodes x slots": 5_000_000,
     "requests x slots": 5_000_000,

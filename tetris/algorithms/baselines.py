@@ -2,7 +2,8 @@
 
 Every link is attempted in the start slot s. Requests are taken in order, then their paths, then start slots,
 and a request gets the first plan that has the time, the fidelity and the memory that it needs. With
-``start="first"`` the only start slot is 1. These equal `paper.nesting`, `paper.linear` and `paper.asap`.
+``start="first"`` the only start slot is 1, or the request's `release`. These equal `paper.nesting`,
+`paper.linear` and `paper.asap`.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from ..extended import terms_of
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Plan, Schedule, schedule_of
@@ -69,13 +71,16 @@ def first_fit(
 
     hopeless = set()  # memory only shrinks, so what did not fit once never will
     for request, m in offers:
-        if request in plans or m.deliver > instance.slots or m in hopeless:
+        if request in plans:
+            continue
+        threshold, release, deadline = terms_of(instance, instance.requests[request])
+        delays = range(release - 1, deadline - m.deliver + 1)
+        if not delays or (m, delays) in hopeless:
             continue
         delivered, prob, nodes = facts(m)
-        is_acceptable = delivered >= instance.fidelity_threshold - THRESHOLD_SLACK
+        is_acceptable = delivered >= threshold - THRESHOLD_SLACK
         if not (is_acceptable or wasteful):
             continue
-        delays = range(instance.slots - m.deliver + 1)
         for delay in delays[:1] if start == "first" else delays:
             window = memory[:, delay : delay + m.deliver]
             left = window[nodes] - _units(need, m)
@@ -86,7 +91,7 @@ def first_fit(
                     plans[request] = Plan(m.path, *slots, request, delivered, prob)
                 break
         else:
-            hopeless.add(m)
+            hopeless.add((m, delays))
     return list(plans.values())
 
 

@@ -1,4 +1,4 @@
-"""UB: bounds that no schedule exceeds, from the dual of LP (8).
+"""UB: bounds that no schedule without purification exceeds, from the dual of LP (8).
 
 The paper plots the fractional solution's value, which falls short of the LP's optimum. This approaches it from
 above. For any memory prices β ≥ 0 and path weights w, no schedule's total weight exceeds
@@ -17,14 +17,14 @@ import numpy as np
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.packing import pack
-from ..kernels.paths import Paths, greatest_fidelities, nodes_and_losses, path_arrays, workspace
+from ..kernels.paths import Paths, greatest_fidelities, line_of, path_arrays, workspace
 from ..kernels.recurrence import COST, Goal, optimise
 from .options import Options
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """No schedule on the same path sets exceeds either value."""
+    """No schedule on the same path sets exceeds either value, unless it purifies."""
 
     expected_fidelity_sum: float
     expected_accepted: float
@@ -51,8 +51,7 @@ def least_costs(oracle: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarr
     """Eq. 11 for every path: the `paper.recurrences.cost` of what `paper.recurrences.f_hat` finds."""
     space, cost = workspace(paths, memory, prices), np.empty(len(paths.hops))
     for p in range(len(cost)):
-        nodes, losses = nodes_and_losses(paths, p)
-        cost[p] = optimise(oracle, nodes, losses, space)
+        cost[p] = optimise(oracle, line_of(paths, p), space)
     return cost
 
 

@@ -16,18 +16,8 @@ import numpy as np
 
 from ..instance import Instance
 from ..kernels.compiled import kernel, uninterrupted
-from ..kernels.paths import (
-    Choices,
-    Paths,
-    candidate,
-    new_rows,
-    nodes_and_losses,
-    path_arrays,
-    requests_on,
-    to_plans,
-    workspace,
-)
-from ..kernels.recurrence import COST, TIE, Goal, Workspace
+from ..kernels.paths import Choices, Paths, candidate, new_rows, nodes_on, path_arrays, requests_on, to_plans, workspace
+from ..kernels.recurrence import COST, FIDELITY, TIE, Goal, Workspace
 from ..kernels.rows import fits, reserve, resource_cost
 from ..schedule import Plan, Schedule, schedule_of
 from .options import Options
@@ -61,7 +51,7 @@ def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndar
 def choose(paths: Paths, memory: np.ndarray, plain: bool = False) -> tuple[Choices, np.ndarray]:
     """`rounds`, on arrays. It uses `memory` up."""
     with uninterrupted():
-        return _choose((Goal(paths.decay), COST), paths, memory, 1 / np.maximum(memory, 1), plain)
+        return _choose((FIDELITY, COST), paths, memory, 1 / np.maximum(memory, 1), plain)
 
 
 @kernel
@@ -96,7 +86,7 @@ def _choose(
 
         # Give it to its group's next request, and take its memory.
         p = best // 2
-        group, nodes = paths.group[p], nodes_and_losses(paths, p)[0]
+        group, nodes = paths.group[p], nodes_on(paths, p)
         request[turn], path[turn], won[turn] = requests_on(paths, p)[served[group]], p, efficiency[best]
         for k in range(len(nodes)):
             rows[turn, k] = offered[best, k]
@@ -113,7 +103,7 @@ def _choose(
 def _renew(goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, offers: _Offers, plain: bool) -> None:
     """Path p's `paper.section6_flto.candidates`, each with its `paper.section6_flto.efficiency_index`."""
     rows, fidelity, efficiency = offers
-    nodes = nodes_and_losses(paths, p)[0]
+    nodes = nodes_on(paths, p)
     for kind, goal in enumerate(goals):
         m, is_second = 2 * p + kind, kind == 1
         if is_second and (plain or fidelity[m - 1] == 0):

@@ -21,9 +21,11 @@ from ..kernels.paths import (
     Paths,
     fidelities,
     greatest_fidelities,
-    nodes_and_losses,
+    line_of,
+    nodes_on,
     path_arrays,
     requests_on,
+    threshold_on,
     to_plans,
 )
 from ..kernels.rows import delivered_fidelity, fits, holding_interval, reserve
@@ -95,7 +97,7 @@ def stages(instance: Instance, options: Options) -> Stages:
     fidelity = fidelities(paths, path, rows)
     worth = (paths.prob[path] * fidelity / paths.prob.max(initial=1e-300)).astype(np.float32)
     order = np.argsort(worth, kind="stable")  # single precision makes near ties exact, so they go by index
-    order = order[fidelity[order] >= paths.threshold]
+    order = order[fidelity[order] >= paths.thresholds()[path[order]]]
     kept = requests[order[_trim(paths, path[order], rows[order], memory)]]
     trimmed = np.full_like(rounded, -1)
     trimmed[kept] = rounded[kept]
@@ -126,12 +128,12 @@ def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) 
     """
     kept = np.ones(len(path), np.bool_)
     for m, p in enumerate(path):
-        reserve(rows[m], nodes_and_losses(paths, p)[0], memory, 1)
+        reserve(rows[m], nodes_on(paths, p), memory, 1)
     for v in range(memory.shape[0]):
         for t in range(memory.shape[1]):
             m = 0
             while memory[v, t] < 0:
-                nodes = nodes_and_losses(paths, path[m])[0]
+                nodes = nodes_on(paths, path[m])
                 if kept[m] and _holds(rows[m], nodes, v, t):
                     kept[m] = False
                     reserve(rows[m], nodes, memory, -1)
@@ -155,13 +157,10 @@ def _fill(
 ) -> None:
     """Equals `paper.section5_fnpr.second_phase`: offer columns in `order` to those without one in `chosen`."""
     for m in order:
-        nodes, losses = nodes_and_losses(paths, path[m])
+        line, threshold = line_of(paths, path[m]), threshold_on(paths, path[m])
         for i in requests_on(paths, path[m]):
             if chosen[i] < 0:
-                if (
-                    not fits(rows[m], nodes, memory)
-                    or delivered_fidelity(rows[m], losses, paths.decay) < paths.threshold
-                ):
+                if not fits(rows[m], line.nodes, memory) or delivered_fidelity(rows[m], line) < threshold:
                     break
-                reserve(rows[m], nodes, memory, 1)
+                reserve(rows[m], line.nodes, memory, 1)
                 chosen[i] = m

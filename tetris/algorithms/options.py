@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..errors import InputError, check_field, integer, number, one_of
+from ..extended import MOST_PAIRS
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Options:
     start: str = "first"
     gap: float = 0.005
     effort: float = 1.0
+    max_pairs: int = 1
 
     def __post_init__(self) -> None:
         check_field(self, "seed", integer)
@@ -21,5 +23,6 @@ class Options:
         check_field(self, "start", one_of, ["first", "any"])
         check_field(self, "gap", number, 0, 1)
         check_field(self, "effort", number, 0, 1000, above=True)
+        check_field(self, "max_pairs", integer, 1, MOST_PAIRS)
         if self.omega == 1:
             raise InputError("omega: expected a number in (0, 1), got 1")

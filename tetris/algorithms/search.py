@@ -27,13 +27,14 @@ from ..kernels.paths import (
     candidate,
     fidelities,
     greatest_fidelities,
+    line_of,
     new_rows,
-    nodes_and_losses,
+    nodes_on,
     path_arrays,
     to_plans,
     workspace,
 )
-from ..kernels.recurrence import COST, Goal, Workspace
+from ..kernels.recurrence import COST, FIDELITY, Goal, Workspace
 from ..kernels.rows import holding_interval, reserve
 from ..schedule import Schedule, schedule_of
 from . import flto
@@ -71,7 +72,7 @@ def improve(paths: Paths, memory: np.ndarray, start: Choices, seed: int, effort:
     # A step changes `trial`. Then one of the two states is made equal to the other again.
     kept, trial = (_state_of(paths, memory, start, worth) for _ in range(2))
     promise = paths.prob * greatest_fidelities(paths, memory)
-    goals, rng = (COST, Goal(paths.decay)), np.random.default_rng(seed)
+    goals, rng = (COST, FIDELITY), np.random.default_rng(seed)
     best, best_value = start, worth.sum()
     for temperature in worth.mean() * np.geomspace(HOT, COLD, math.ceil(effort * len(paths.members))):
         with uninterrupted():
@@ -111,13 +112,13 @@ def _anneal(
         changed = _plans_to_take_out(paths, trial, viable[int(rng.random() * len(viable))], rng)
         freed, gain = np.zeros(len(trial.memory), np.bool_), 0.0
         for n in changed:
-            for v in nodes_and_losses(paths, trial.path[n])[0]:
+            for v in nodes_on(paths, trial.path[n]):
                 freed[v] = True
             gain -= trial.worth[n]
             _set_plan(paths, trial, n, -1, row, 0.0)
 
         # Step 2.
-        nearby = [p for p in viable if _touches(nodes_and_losses(paths, p)[0], freed)]
+        nearby = [p for p in viable if _touches(nodes_on(paths, p), freed)]
         queue = [(-promise[p] * math.exp(NOISE * rng.standard_normal()), p) for p in nearby]
         heapq.heapify(queue)
         while queue:
@@ -143,7 +144,7 @@ def _anneal(
 @kernel
 def _plans_to_take_out(paths: Paths, state: _State, p: int, rng: np.random.Generator) -> list[int]:
     """The places of some plans that hold memory at some nodes of path p, within a few slots."""
-    nodes, cleared = nodes_and_losses(paths, p)[0], np.zeros(len(state.memory), np.bool_)
+    nodes, cleared = nodes_on(paths, p), np.zeros(len(state.memory), np.bool_)
     for v in nodes:
         cleared[v] = rng.random() < 0.5
     cleared[nodes[int(rng.random() * len(nodes))]] = True
@@ -151,7 +152,7 @@ def _plans_to_take_out(paths: Paths, state: _State, p: int, rng: np.random.Gener
     last = int(rng.random() * (state.memory.shape[1] + width - 1))  # the window may stick out at either end
     places: list[int] = []
     for n, q in enumerate(state.path):
-        is_there = q >= 0 and _holds(state.rows[n], nodes_and_losses(paths, q)[0], cleared, last - width + 1, last)
+        is_there = q >= 0 and _holds(state.rows[n], nodes_on(paths, q), cleared, last - width + 1, last)
         if is_there and rng.random() < TAKEN / (TAKEN + len(places)):
             places.append(n)
     return places
@@ -162,20 +163,20 @@ def _random_plan(
     goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, row: np.ndarray, rng: np.random.Generator
 ) -> tuple[float, int]:
     """Write a numerology that fits on path p into `row`. Its fidelity, or 0 if none is acceptable; and the work."""
-    nodes, slots = nodes_and_losses(paths, p)[0], space.memory.shape[1]
-    hops = len(nodes) - 1
+    nodes, _, _, release, deadline = line_of(paths, p)
+    hops, slots = len(nodes) - 1, space.memory.shape[1]
     if not _may_fit(nodes, space.memory):
         return 0.0, 4 * hops
-    common = rng.uniform(-1, slots)
+    common = rng.uniform(release - 2, deadline)
     for v in nodes:
-        lowest = rng.uniform(-1, slots) if rng.random() < STRAY else common
+        lowest = rng.uniform(release - 2, deadline) if rng.random() < STRAY else common
         for t in range(slots):
             space.prices[v, t] = (1 + abs(t - lowest)) / max(space.memory[v, t], 1)
     cells, work = hops * (hops + 1) * (hops + 8) * slots // 6, 0
     for goal in goals:  # if the cheapest misses the threshold, try the one of greatest fidelity
         fidelity = candidate(goal, paths, p, space, row)
         work += cells
-        if fidelity > 0 or space.table[0, hops, 0, 0].min() == np.inf:
+        if fidelity > 0 or space.table[0, hops, 0, 0, release:deadline].min() == np.inf:
             break
     return fidelity, work
 
@@ -216,10 +217,10 @@ def _holds(row: np.ndarray, nodes: np.ndarray, marked: np.ndarray, first: int, l
 def _set_plan(paths: Paths, state: _State, n: int, p: int, row: np.ndarray, worth: float) -> None:
     """Replace the plan in place n."""
     if state.path[n] >= 0:
-        reserve(state.rows[n], nodes_and_losses(paths, state.path[n])[0], state.memory, -1)
+        reserve(state.rows[n], nodes_on(paths, state.path[n]), state.memory, -1)
     state.path[n], state.worth[n] = p, worth
     if p >= 0:
-        nodes = nodes_and_losses(paths, p)[0]
+        nodes = nodes_on(paths, p)
         for k in range(len(nodes)):
             state.rows[n, k] = row[k]
         reserve(row, nodes, state.memory, 1)

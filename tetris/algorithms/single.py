@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance, NodeId
-from ..kernels.recurrence import COST, Goal, Workspace, backtrack, new_table, optimise
-from ..kernels.rows import ENTRY, as_lists, decay_of, loss_of, numerology_fields
+from ..kernels.recurrence import COST, FIDELITY, Goal, Workspace, backtrack, new_table, optimise
+from ..kernels.rows import ENTRY, Line, as_lists, hardware_of, loss_of, numerology_fields
 from ..numerology import Numerology
 
 
@@ -16,7 +16,8 @@ def best_fidelity(instance: Instance, path: Sequence[NodeId], memory: np.ndarray
     """Eqs. 16-18: the numerology of greatest fidelity on `path`, or None if none fits.
 
     `memory` is an array of nodes by slots, such as `remaining_memory` gives; the default is all of it.
-    The threshold is not applied: compare `fidelity` with it.
+    The threshold is not applied: compare `fidelity` with it. For a request with a `release` or a `deadline`, give no
+    memory outside those slots.
 
     Examples
     --------
@@ -24,7 +25,7 @@ def best_fidelity(instance: Instance, path: Sequence[NodeId], memory: np.ndarray
     >>> tetris.best_fidelity(tetris.chain([0.98, 0.98, 0.98, 0.98]), range(5))
     Numerology(path=(0, 1, 2, 3, 4), entangle=(1, 1, 1, 1), swap=(2, 3, 2), deliver=4)
     """
-    return _solve(Goal(decay_of(instance)), instance, path, memory)
+    return _solve(FIDELITY, instance, path, memory)
 
 
 def worst_fidelity(
@@ -34,7 +35,7 @@ def worst_fidelity(
 
     With ``links_wait=False`` a single link is swapped in the slot in which it first exists.
     """
-    return _solve(Goal(decay_of(instance), sign=-1.0, links_wait=bool(links_wait)), instance, path, memory)
+    return _solve(Goal(sign=-1.0, links_wait=bool(links_wait)), instance, path, memory)
 
 
 def least_cost(
@@ -65,7 +66,8 @@ def _solve(
         raise InputError(f"prices: expected finite numbers, got {price[~np.isfinite(price)][0]}")
     losses = np.array([loss_of(instance.link(u, v).fidelity) for u, v in pairwise(path)])
     space = Workspace(units, price, new_table(len(losses), instance.slots))
-    problem = goal, np.arange(len(path)), losses, space
+    hardware = hardware_of(instance, [instance.nodes[row] for row in rows])
+    problem = goal, Line(np.arange(len(path)), losses, hardware, 1, instance.slots), space
     if optimise(*problem) == np.inf:
         return None
     row = np.zeros(len(path), ENTRY)

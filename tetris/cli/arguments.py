@@ -74,6 +74,7 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--start", metavar="first|any", help="slots in which a baseline may start (first)")
         number(sub, "gap", "relative gap at which certified stops (0.005)")
         number(sub, "effort", "multiplies search's steps and certified's caps (1)")
+        number(sub, "max-pairs", "raw pairs that certified may purify into a link, at most 8 (1)", metavar="N")
 
     check = command("check", "verify a schedule")
     check.add_argument("schedule", metavar="SCHEDULE", help="a schedule's JSON file; - is stdin")

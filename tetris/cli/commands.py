@@ -10,9 +10,11 @@ import tetris
 
 from ..errors import InputError, error_prefix, log
 from ..experiments import diagnostics
+from ..extended import MOST_PAIRS
 from ..formats.documents import to_dict, to_json
 from ..formats.files import file_prefix
 from ..routing import route_missing
+from ..schedule import is_purified
 
 if TYPE_CHECKING:
     from ..simulation import Outcome
@@ -38,7 +40,7 @@ def solve(
     _log_notes(instance, schedule)
     if plot is not None:
         style.save_picture(schedule_figure(instance, schedule), plot)
-    unserved = _unserved(instance, schedule)
+    unserved = _unserved(instance, schedule, options.get("max_pairs", 1))
     if as_json:
         if unserved:
             log.warning(unserved)
@@ -64,19 +66,24 @@ def compare(
     routing: str | None = None,
     more: Sequence[str] = (),
     as_json: bool = False,
+    max_pairs: int = 1,
     **options: Any,
 ) -> str:
     """Every algorithm beside UB."""
     instance = _load_routed(file, encoding, routing)
     from ..solver import ALGORITHMS
 
-    names = dict.fromkeys([*ALGORITHMS, *more])
-    schedules = {name: replace(tetris.solve(instance, name, **options), routing=routing) for name in names}
+    schedules = {}
+    for name in dict.fromkeys([*ALGORITHMS, *more]):
+        schedule = tetris.solve(instance, name, max_pairs=max_pairs if name == "certified" else 1, **options)
+        schedules[name] = replace(schedule, routing=routing)
     bounds = tetris.upper_bounds(instance)
     best = bounds.expected_fidelity_sum
     _log_notes(instance, schedules["flto"])
     if instance.requests and not schedules["flto"].accepted:
-        log.warning(_unserved(instance, schedules["flto"]))
+        log.warning(_unserved(instance, schedules["flto"], 1))
+    if purifying := [name for name, schedule in schedules.items() if is_purified(schedule)]:
+        log.warning("ub bounds plans without purification, so %s may pass it", " and ".join(purifying))
     if as_json:
         documents = {name: to_dict(schedule) for name, schedule in schedules.items()}
         return json.dumps({"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents})
@@ -125,13 +132,16 @@ def simulate(
     outcome = tetris.simulate(instance, schedule=given, **options)
     _log_notes(instance, given)
     most = tetris.policy_bound(_with_paths_of(given, instance)) if bound else None
+    if bound and given and is_purified(given):
+        log.warning("--bound: it holds for policies without purification, so this schedule may pass it")
     if as_json:
         return json.dumps(asdict(outcome) | ({} if most is None else {"policy_bound": most}))
     table = _outcome_table(outcome.policy, outcome)
     if most is None:
         return table
+    unless = " without purification" if given and is_purified(given) else ""
     share = f"; this is {outcome.fidelity_sum / most:.1%} of it" if most else ""
-    return f"{table}\n\nno policy's mean fidelity sum exceeds {most:.6g}{share}"
+    return f"{table}\n\nno policy's mean fidelity sum exceeds {most:.6g}{unless}{share}"
 
 
 def replay(
@@ -164,9 +174,20 @@ def _log_notes(instance: tetris.Instance, schedule: tetris.Schedule | None) -> N
         log.warning("%s", note)
 
 
-def _unserved(instance: tetris.Instance, schedule: tetris.Schedule) -> str:
-    reasons = ", ".join(f"{count} {reason}" for reason, count in tetris.unserved(instance, schedule).items())
-    return f"unserved: {reasons}" if reasons else ""
+def _unserved(instance: tetris.Instance, schedule: tetris.Schedule, max_pairs: int) -> str:
+    """Why requests have no plan, and whether more pairs on a link would lift some to their threshold."""
+    counts = tetris.unserved(instance, schedule, max_pairs=max_pairs)
+    text = ", ".join(f"{count} {reason}" for reason, count in counts.items())
+    below = fewest = counts.get("below the threshold", 0)
+    for pairs in (2, 4, MOST_PAIRS):
+        if fewest and pairs > max_pairs:
+            still = tetris.unserved(instance, schedule, max_pairs=pairs).get("below the threshold", 0)
+            if still < fewest:
+                fewest, enough = still, pairs
+    if fewest < below:
+        text += f"\npurification can lift {below - fewest} of those to the threshold: "
+        text += f"try --algorithm certified --max-pairs {enough}"
+    return f"unserved: {text}" if text else ""
 
 
 def _with_paths_of(schedule: tetris.Schedule | None, instance: tetris.Instance) -> tetris.Instance:
@@ -185,11 +206,12 @@ def _announce_compiling() -> None:
 
 
 def _plan_table(plans: Sequence[tetris.Plan]) -> str:
-    rows = []
+    rows, has_pairs = [], any(plan.is_purified for plan in plans)
     for plan in plans:
+        pairs = [" ".join(map(str, plan.pairs))] if has_pairs else []
         slots, path = f"{min(plan.entangle)}-{plan.deliver}", " > ".join(map(str, plan.path))
-        rows.append((plan.request, slots, f"{plan.fidelity:.4f}", f"{plan.prob:.3g}", path))
-    return _table(["request", "slots", "fidelity", "prob", "path"], rows)
+        rows.append((plan.request, slots, f"{plan.fidelity:.4f}", f"{plan.prob:.3g}", *pairs, path))
+    return _table(["request", "slots", "fidelity", "prob", *(["pairs"] if has_pairs else []), "path"], rows)
 
 
 def _outcome_table(title: str, outcome: "Outcome") -> str:

@@ -1,9 +1,9 @@
 """Notes on input that is valid, but whose results are unlikely to mean what its author expects."""
 
 import math
-from functools import reduce
+from itertools import pairwise
 
-from .. import physics
+from .. import extended, physics
 from ..instance import Instance, Link, Path, link_name, links_on
 from ..schedule import TOLERANCE, Schedule
 from .setups import Setup
@@ -41,29 +41,32 @@ def _notes_on_loss(loss_per_km: float) -> list[str]:
 def _notes_on_paths(instance: Instance, schedule: Schedule | None) -> list[str]:
     """Notes on the paths of a schedule's plans; without any, on each request's likeliest path."""
     if schedule and schedule.accepted:
-        kind, paths = "plans", [plan.path for plan in schedule.accepted]
+        paths = [plan.path for plan in schedule.accepted]
+        notes = _note_low_probability(instance, paths, "plans")
     else:
-        kind, paths = "requests", [max(r.paths, key=instance.path_prob) for r in instance.requests if r.paths]
-    return (_note_low_fidelity(instance, paths) or _note_low_probability(instance, paths, kind)) + _note_long_flight(
-        instance, paths
-    )
+        requests = [request for request in instance.requests if request.paths]
+        paths = [max(request.paths or (), key=instance.path_prob) for request in requests]
+        thresholds = [extended.terms_of(instance, request)[0] for request in requests]
+        notes = _note_low_fidelity(instance, paths, thresholds) or _note_low_probability(instance, paths, "requests")
+    return notes + _note_long_flight(instance, paths)
 
 
-def _note_low_fidelity(instance: Instance, paths: list[Path]) -> list[str]:
-    """For paths below the threshold even if each link waits only for its first swap, no retry helps."""
-    decay = instance.decoherence
+def _note_low_fidelity(instance: Instance, paths: list[Path], thresholds: list[float]) -> list[str]:
+    """For paths below their thresholds even if each link waits only for its first swap, no retry helps."""
 
     def at_best(path: Path) -> float:
-        wait_ms = instance.slot_ms if len(path) > 2 else 0.0
-        return reduce(
-            physics.swap_fidelity, [decay.wait(link.fidelity, wait_ms) for link in links_on(instance, [path])]
-        )
+        slots = 1 if len(path) > 2 else 0
+        best, *links = (extended.wait(instance, ends, instance.link(*ends).fidelity, slots) for ends in pairwise(path))
+        for v, link in zip(path[1:], links):
+            best = extended.noisy_swap(best, link, instance.node(v).gate_fidelity)
+        return best
 
-    lost = [path for path in paths if at_best(path) < instance.fidelity_threshold - TOLERANCE]
+    lost = [path for path, threshold in zip(paths, thresholds) if at_best(path) < threshold - TOLERANCE]
     if len(lost) <= 0.9 * len(paths):
         return []
+    missed = f"the fidelity threshold of {thresholds[0]:g}" if len(set(thresholds)) == 1 else "their thresholds"
     return [
-        f"{len(lost)} of {len(paths)} requests cannot reach the fidelity threshold of {instance.fidelity_threshold:g}: "
+        f"{len(lost)} of {len(paths)} requests cannot reach {missed}: "
         f"their paths have {min(map(len, lost)) - 1} links or more. It helps to have better links, fewer repeaters, "
         "nearer requests or a lower threshold"
     ]
@@ -79,7 +82,7 @@ def _note_low_probability(instance: Instance, paths: list[Path], kind: str) -> l
 
     def fails_mostly_at_links(path: Path) -> bool:
         """Whether its links cost it more than its swaps."""
-        swaps = math.prod(instance.nodes[instance.index[v]].swap_prob for v in path[1:-1])
+        swaps = math.prod(instance.node(v).swap_prob for v in path[1:-1])
         return math.prod(map(prob, links_on(instance, [path]))) <= swaps
 
     start = f"{len(doomed)} of {len(paths)} {kind} will almost never succeed: their probability is below {HOPELESS:g}"

@@ -26,6 +26,7 @@ READING = ["default_length_km", "encoding", "length_column", "length_unit"]  # k
 _OVERRIDES = {
     "memory": ["memory", "memory_spread"],
     "swap_prob": ["swap_prob"],
+    "coherence_ms": ["coherence_ms"],
     "fidelity": ["min_fidelity", "max_fidelity", "fidelity_law"],
     "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km", "loss_db_per_km", "max_link_km"],
     "loss_db_per_km": ["loss_per_km", "loss_db_per_km"],
@@ -66,9 +67,9 @@ def generate(
         The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
     network
         A graph, a DataFrame of links or a file for `read_network`, which also takes `default_length_km`, `encoding`,
-        `length_column` and `length_unit`. What it states (memory, swap_prob, fidelity, prob, loss) is kept, and the
-        setup supplies the rest. If most requests on it are hopeless, or a slot is too short for light to cross a
-        link, a note says so.
+        `length_column` and `length_unit`. What it states (memory, swap_prob, coherence_ms, gate_fidelity, fidelity,
+        prob, loss) is kept, and the setup supplies the rest. If most requests on it are hopeless, or a slot is too
+        short for light to cross a link, a note says so.
     routing
         The method of `route` that makes the path sets; None leaves the requests unrouted.
     parameters
@@ -104,7 +105,7 @@ def read_user_network(network: nx.Graph | File, parameters: dict[str, Any]) -> n
 
 
 def with_requests(setup: Setup, graph: nx.Graph | None, network: object, encoding: str | None) -> Setup:
-    """The setup with its requests, if they are listed, read as pairs of nodes. `graph` was read from `network`."""
+    """The setup with its requests, if they are listed, read as `Request`s. `graph` was read from `network`."""
     if isinstance(setup.requests, int):
         return setup
     nodes = nx.empty_graph(setup.nodes) if graph is None else graph
@@ -122,7 +123,7 @@ def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, rou
     instance = Instance(
         _nodes(setup, graph, random_stream(seed, trial, "memory")),
         _links(setup, graph, random_stream(seed, trial, "fidelity")),
-        [shared(Request, *ends) for ends in _pairs(setup, seed, trial, own)],
+        _requests(setup, seed, trial, own),
         setup.slots,
         setup.slot_ms,
         setup.fidelity_threshold,
@@ -142,10 +143,11 @@ def shared(kind: type, *fields: Any) -> Any:
 
 def _nodes(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Node]:
     offsets = (rng.random(len(graph)) * (2 * setup.memory_spread + 1)).astype(int) - setup.memory_spread
-    return [
-        shared(Node, node, given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob))
-        for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist())
-    ]
+    nodes = []
+    for (node, given), offset in zip(graph.nodes(data=True), offsets.tolist()):
+        memory, swap_prob = given.get("memory", max(0, setup.memory + offset)), given.get("swap_prob", setup.swap_prob)
+        nodes.append(shared(Node, node, memory, swap_prob, given.get("coherence_ms"), given.get("gate_fidelity", 1.0)))
+    return nodes
 
 
 def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[float]:
@@ -167,14 +169,16 @@ def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link
     return links
 
 
-def _pairs(setup: Setup, seed: int, trial: int, own: nx.Graph | None) -> list[tuple[NodeId, NodeId]]:
+def _requests(setup: Setup, seed: int, trial: int, own: nx.Graph | None) -> list[Request]:
     if not isinstance(setup.requests, int):
         return setup.requests
     if own is None:
-        return _random_requests(setup.request_law, setup.requests, setup.nodes, setup.alpha, seed, trial)
-    if setup.requests and len(own) < 2:
+        pairs = _random_requests(setup.request_law, setup.requests, setup.nodes, setup.alpha, seed, trial)
+    elif setup.requests and len(own) < 2:
         raise InputError(f"requests: {short_repr(setup.requests)} cannot be drawn among {len(own)} nodes")
-    return _pairs_by_law(setup.request_law, setup.requests, own, None, random_stream(seed, trial, "requests"))
+    else:
+        pairs = _pairs_by_law(setup.request_law, setup.requests, own, None, random_stream(seed, trial, "requests"))
+    return [shared(Request, *ends) for ends in pairs]
 
 
 def _pairs_by_law(

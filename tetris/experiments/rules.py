@@ -15,6 +15,8 @@ from ..physics import attempts_per_slot
 from .instances import shared
 from .setups import Setup
 
+UNMODELLED = "the authors' code does not model this, but rules='equations' does"
+
 
 class _ByLength(Instance):
     """Every link has probability √x and every swap 1. A path of n nodes has Pr(p) = x^⌊n/2⌋."""

@@ -20,7 +20,7 @@ class Setup:
     alpha: float = 0.03
     """Waxman's alpha, which sets how far links reach (0.06 in ``text``)."""
     requests: Any = 50
-    """How many requests to draw; or a CSV file, a DataFrame, or any iterable of (source, target) pairs."""
+    """How many requests to draw; or a CSV file, a DataFrame, or any iterable of (source, target) pairs or requests."""
     request_law: str = "repeated"
     """``repeated`` draws a pair 2 to 6 hops apart, 3 to 6 times over; ``uniform`` any pair, once (as in ``text``).
     ``borrowed`` (as in ``published``) repeats pairs that are 6 to 8 hops apart in a second random network; on your

@@ -105,6 +105,7 @@ def sweep(
         point = make_point({"setup": setup, "rules": rules, **fixed, **dict(zip(axes, values))}, seed, networks)
         points[point] = dict(zip(axes, labels))
     _check_policies(named, list(points))
+    _check_purification(named, list(points))
     _report_idle_options(axes, named)
     _report_notes(points)
 
@@ -227,6 +228,17 @@ def _check_policies(algorithms: dict[str, Algorithm], points: list[Point]) -> No
     for algorithm in algorithms.values():
         if not any(_applies(algorithm, point) for point in points):
             raise InputError(f"rules: the authors' code only scores plans; run {algorithm!r} with rules='equations'")
+
+
+def _check_purification(algorithms: dict[str, Algorithm], points: list[Point]) -> None:
+    if all(point.options["max_pairs"] == 1 for point in points):
+        return
+    names = [algorithm for algorithm in algorithms.values() if isinstance(algorithm, str)]
+    if not any("max_pairs" in CURVES[name] for name in names):
+        raise InputError("max_pairs: none of these algorithms has this option; 'certified' plans purification")
+    for name in ("ub", "policy-bound"):
+        if name in names:
+            log.warning("%s does not cover purification, so certified may pass it; certified-bound does", name)
 
 
 def _run_together(point: Point, names: list[str], algorithms: dict[str, Algorithm]) -> list[list[str]]:

@@ -14,16 +14,17 @@ from ..algorithms.authors_baselines import BASELINES
 from ..algorithms.certified import solve_quietly
 from ..algorithms.fnpr import stages
 from ..algorithms.options import Options
-from ..errors import integer, one_of
-from ..instance import Instance
+from ..errors import InputError, integer, one_of
+from ..instance import NODE_EXTENSIONS, REQUEST_EXTENSIONS, Instance
 from ..routing import METHODS, Router
+from ..schedule import is_purified
 from ..simulation import ADMISSIONS, POLICIES, SWAPS, adaptive, bound
 from ..simulation.runs import MOST_RUNS, outcome_of, prepare
 from ..simulation.swap_asap import checked_cutoff
 from ..simulation.world import run_policy
 from ..solver import Scheduler, solve
 from .instances import READING, draw_instance, read_user_network, with_requests
-from .rules import Rules, rules_named
+from .rules import UNMODELLED, Rules, rules_named
 from .setups import PARAMETERS, Setup, random_stream, setup_named
 
 Algorithm = str | Scheduler  # a name in `CURVES`, or a user's function
@@ -31,7 +32,7 @@ Algorithm = str | Scheduler  # a name in `CURVES`, or a user's function
 Result = tuple[float, ...]
 Failure = str  # why there is no result
 
-_SOLVING = ["omega", "start", "gap", "effort"]
+_SOLVING = ["omega", "start", "gap", "effort", "max_pairs"]
 _SIMULATING = ["runs", "swaps", "admit", "cutoff"]
 KEYWORDS = ["setup", "rules", *PARAMETERS, "routing", "network", *READING, *_SOLVING, *_SIMULATING]
 MAY_BE_NONE = [*(name for name in PARAMETERS if getattr(Setup, name) is None), "network", *READING, "cutoff"]
@@ -43,11 +44,11 @@ CURVES = {
     "nesting": ["start"],
     "linear": ["start"],
     "asap": ["start"],
-    "certified": ["gap", "effort"],
+    "certified": ["gap", "effort", "max_pairs"],
     "search": ["effort"],
     "ub": [],
     "policy-bound": [],
-    "certified-bound": ["gap", "effort"],
+    "certified-bound": ["gap", "effort", "max_pairs"],
     **dict.fromkeys(POLICIES, ["runs"]),
     "swap-asap": _SIMULATING,
 }
@@ -84,9 +85,19 @@ def make_point(given: dict[str, Any], seed: int, networks: dict[str, nx.Graph]) 
 
     rules = rules_named(given["rules"])
     setup = rules.for_drawing(with_requests(setup, graph, network, given.get("encoding")))
+    if rules != Rules() and (used := _extensions(setup, graph, options)):
+        raise InputError(f"{', '.join(used)}: {UNMODELLED}")
     routing = given.get("routing", "greedy")
     routing = user_function("routing", routing) or one_of("routing", routing, METHODS)
     return Point(seed, setup, graph, routing, rules, options)
+
+
+def _extensions(setup: Setup, graph: nx.Graph | None, options: dict[str, Any]) -> list[str]:
+    """What a point uses that goes beyond the paper's model."""
+    requests = () if isinstance(setup.requests, int) else map(vars, setup.requests)
+    stated = [*(graph.nodes.values() if graph else ()), *requests, options]
+    unused = NODE_EXTENSIONS | REQUEST_EXTENSIONS | {"max_pairs": 1}
+    return [name for name, value in unused.items() if any(item.get(name, value) != value for item in stated)]
 
 
 # Points that differ only in rules or options share an instance.
@@ -124,7 +135,9 @@ def run_trial(point: Point, trial: int, algorithms: list[Algorithm]) -> list[Res
         elif point.rules.own_baselines and algorithm in list(BASELINES):
             result = BASELINES[algorithm](instance(), options)
         else:
-            result = solve(instance(), algorithm, **vars(options))
+            result = solve(instance(), algorithm, **vars(replace(options, max_pairs=1)))
+            if point.rules != Rules() and is_purified(result):
+                raise InputError(f"pairs: {UNMODELLED}")
         return result.expected_fidelity_sum, result.expected_accepted
 
     results: list[Result | Failure] = []

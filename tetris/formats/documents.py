@@ -1,23 +1,25 @@
-"""The two JSON formats, version 1: `tetris-instance` and `tetris-schedule`."""
+"""The two JSON formats, `tetris-instance` and `tetris-schedule`.
+
+Version 2 adds the optional fields of `extended`. A file that uses none of them is written as version 1.
+"""
 
 import json
 import math
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any, TypeVar
 
 from .._support.limits import limit, limit_size
 from ..errors import InputError, error_prefix, integer, number, one_of, short_repr
-from ..instance import Instance, Link, Node, Request, as_tuple, node_id
+from ..instance import NODE_EXTENSIONS, REQUEST_EXTENSIONS, Instance, Link, Node, Request, as_tuple, node_id
 from ..physics import Decoherence
-from ..schedule import Plan, Schedule
+from ..schedule import Plan, Schedule, is_purified, plan_fields
 from .files import File, file_prefix, parse_json, parse_number, read_text, write_atomically
 
-VERSION = 1
+VERSION = 2
 Item = TypeVar("Item")
 
 _TEXT = {"format", "id", "source", "target", "path", "paths", "algorithm", "routing"}
-_PLAN_KEYS = "request path entangle swap deliver fidelity prob"
+_UNUSED = NODE_EXTENSIONS | REQUEST_EXTENSIONS
 
 
 def load_instance(file: File, encoding: str | None = None) -> Instance:
@@ -53,20 +55,24 @@ def to_dict(value: Instance | Schedule) -> dict[str, Any]:
     """An instance or a schedule in the shape of its file."""
     if isinstance(value, Schedule):
         keys = "algorithm routing upper_bound expected_fidelity_sum expected_accepted".split()  # noqa: SIM905
-        plans = [{key: getattr(plan, key) for key in _PLAN_KEYS.split()} for plan in value.accepted]
+        names, version = plan_fields(value), 2 if is_purified(value) else 1
+        plans = [{key: getattr(plan, key) for key in names} for plan in value.accepted]
         head = {key: getattr(value, key) for key in keys}
-        return {"format": "tetris-schedule", "version": VERSION, **head, "accepted": plans}
+        return {"format": "tetris-schedule", "version": version, **head, "accepted": plans}
     if not isinstance(value, Instance):
         raise InputError(f"expected an Instance or a Schedule, got {short_repr(value)}")
-    document: dict[str, Any] = {"format": "tetris-instance", "version": VERSION}
+    document: dict[str, Any] = {"format": "tetris-instance", "version": 2 if value.extensions else 1}
     for key in ["slots", "slot_ms", "fidelity_threshold", "entangle_ms", "loss_per_km"]:
         document[key] = getattr(value, key)
-    document["decoherence"] = asdict(value.decoherence)
-    if value.decoherence.coherence_ms == math.inf:
-        document["decoherence"]["coherence_ms"] = "inf"  # JSON has no such number
+    document["decoherence"] = _stated(value.decoherence)
     for key in ["nodes", "links", "requests"]:
-        document[key] = [{k: v for k, v in vars(item).items() if v is not None} for item in getattr(value, key)]
+        document[key] = [_stated(item) for item in getattr(value, key)]
     return document
+
+
+def _stated(item: object) -> dict[str, Any]:
+    """The fields that are in use. JSON has no infinite number, so that is written as text."""
+    return {key: "inf" if v == math.inf else v for key, v in vars(item).items() if v != _UNUSED.get(key)}
 
 
 def instance_from_dict(document: Any) -> Instance:
@@ -76,7 +82,7 @@ def instance_from_dict(document: Any) -> Instance:
     parts = {key: as_tuple(key, top[key]) for key in ["nodes", "links", "requests"]}
     limit_size(*map(len, parts.values()), integer("slots", top["slots"], 1))  # type: ignore[call-arg]
     top["decoherence"] = _item("decoherence", top["decoherence"], Decoherence, "a b coherence_ms kappa")
-    top["nodes"] = _items("nodes", parts["nodes"], Node, "id memory swap_prob")
+    top["nodes"] = _items("nodes", parts["nodes"], Node, "id memory swap_prob", " ".join(NODE_EXTENSIONS))
     ids = {node.id for node in top["nodes"]}
     by_text = {str(node): node for node in ids}
 
@@ -90,7 +96,8 @@ def instance_from_dict(document: Any) -> Instance:
         return lambda **given: kind(**{k: known(v) if k in _TEXT else v for k, v in given.items()})
 
     top["links"] = _items("links", parts["links"], referring(Link), "source target fidelity", "prob length_km")
-    top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", "paths")
+    optional = " ".join(["paths", *REQUEST_EXTENSIONS])
+    top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", optional)
     return Instance(**top)
 
 
@@ -103,7 +110,7 @@ def schedule_from_dict(document: Any) -> Schedule:
             continue
         if key == "accepted":
             limit("requests", len(as_tuple(key, value)))
-            top[key] = _items(key, value, _plan, _PLAN_KEYS)
+            top[key] = _items(key, value, _plan, "request path entangle swap deliver fidelity prob", "pairs")
         elif key not in _TEXT:
             top[key] = number(key, value, -math.inf)
         elif not isinstance(value, str):
@@ -117,7 +124,7 @@ def _plan(**given: Any) -> Plan:
         plan[key] = [integer(key, slot, -math.inf) for slot in as_tuple(key, given[key])]
     plan |= {key: integer(key, given[key], -math.inf) for key in ["request", "deliver"]}
     plan |= {key: number(key, given[key], -math.inf) for key in ["fidelity", "prob"]}
-    return Plan(**plan)
+    return Plan(**plan, pairs=given.get("pairs", ()))
 
 
 def _header(document: Any, name: str, required: str, optional: str) -> dict[str, Any]:

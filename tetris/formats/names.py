@@ -25,6 +25,7 @@ UNITS = {  # in km
 }
 LENGTH_WORDS = ["length", "len", "dist", "distance", "fibre", "fiber", "link", "edge", "cable", "span", "in"]
 _WORDS = [*LENGTH_WORDS, *UNITS, "swap", "prob", "probability", "loss", "attenuation", "db", "per", "x", "y"]
+_WORDS += ["coherence", "ms", "gate", "fidelity", "threshold"]
 _WORD = re.compile("|".join(sorted(_WORDS, key=len, reverse=True)))
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>")  # as R, spreadsheets, databases and pandas write it
 

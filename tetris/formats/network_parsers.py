@@ -127,7 +127,8 @@ def _parse_json(document: Any) -> Listing:
     if "qnodes" in parts:
         return Listing(*read_mqns(parts))
     if parts.keys() & {"qconnections", "qchannels"}:
-        return Listing(*read_sequence(parts), notes=["templates are not read"] if parts.get("templates") else [])
+        nodes, edges, notes = read_sequence(parts)
+        return Listing(nodes, edges, notes=notes)
     return Listing(*read_node_link(parts))
 
 

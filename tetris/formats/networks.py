@@ -13,7 +13,7 @@ import networkx as nx
 
 from .._support.limits import limit
 from ..errors import InputError, error_prefix, log, number, short_repr
-from ..instance import Link, Node, NodeId, link_name
+from ..instance import NODE_EXTENSIONS, Link, Node, NodeId, link_name
 from ..physics import LEAST_DB_PER_KM
 from .comments import MARKS
 from .files import File, file_prefix, parse_number, read_text
@@ -27,6 +27,8 @@ NODE_FIELDS = {
     "file_id": ["file_id"],
     "memory": ["memory"],
     "swap_prob": ["swap_prob", "swap_probability"],
+    "coherence_ms": ["coherence_ms"],
+    "gate_fidelity": ["gate_fidelity"],
     "lon": ["lon", "longitude", "lng", "long"],
     "lat": ["lat", "latitude"],
     "x_km": ["x_km"],
@@ -142,7 +144,8 @@ def _notes_on_slips(graph: nx.Graph) -> list[str]:
         notes.append(f"taken for names, not for comments: {short_repr(marked)}")
     if slight := [loss for *_, loss in graph.edges(data="loss_db_per_km", default=0) if 0 < loss < LEAST_DB_PER_KM]:
         notes.append(f"a loss of {slight[0]:g} is read as dB/km, but looks like dB/m")
-    for kind, items, keys in [("nodes", graph.nodes, ["memory", "swap_prob"]), ("links", graph.edges, ["fidelity"])]:
+    of_nodes = ["memory", "swap_prob", *NODE_EXTENSIONS]
+    for kind, items, keys in [("nodes", graph.nodes, of_nodes), ("links", graph.edges, ["fidelity"])]:
         for key in keys:
             lacking = sum(key not in given for given in items.values())
             if 0 < lacking < len(items):
@@ -203,7 +206,8 @@ def _add_nodes(graph: nx.Graph, listing: Listing, by_label: bool) -> dict[Any, N
         with error_prefix(f"node {short_repr(name)}: "):
             memory = given.get("memory", 0)
             memory = tuple(map(parse_number, memory)) if isinstance(memory, list) else memory
-            checked = vars(Node(name, memory, given.get("swap_prob", 1)))  # which knows their ranges
+            own = {field: given[field] for field in NODE_EXTENSIONS if field in given}
+            checked = vars(Node(name, memory, given.get("swap_prob", 1), **own))  # which knows their ranges
             given |= {field: checked[field] for field in given if field in checked}
             graph.add_node(name, **(given | _coordinates(given)))
         names[key] = name

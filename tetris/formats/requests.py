@@ -1,4 +1,4 @@
-"""Requests from a CSV file, a DataFrame or a list of pairs, matched to a network's nodes."""
+"""Requests from a CSV file, a DataFrame or a list of pairs or of `Request`s, matched to a network's nodes."""
 
 import os
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import networkx as nx
 
 from .._support.limits import limit
 from ..errors import InputError, error_prefix, integer, log, short_repr
-from ..instance import NodeId, Request, as_tuple
+from ..instance import REQUEST_EXTENSIONS, NodeId, Request, as_tuple
 from .comments import without_comment_rows, without_trailing_comment
 from .files import File, file_prefix, read_text
 from .names import are_whole_numbers, node_name, plain_name, whole_name
@@ -18,8 +18,8 @@ from .tables import Table, find_table, is_frame, table_of, table_without_header
 
 def read_requests(
     given: File | Iterable[Any], graph: nx.Graph, encoding: str | None = None, originals: Iterable[Any] = ()
-) -> list[tuple[NodeId, NodeId]]:
-    """Each request's ends. A node may go by its name, its label, or its id in the network's file.
+) -> list[Request]:
+    """The requests, without paths. A node may go by its name, its label, or its id in the network's file.
 
     It may also equal one of the `originals`, the nodes of the graph from which `graph` was read.
     """
@@ -50,7 +50,7 @@ def read_requests(
             raise InputError(f"{field}: {short_repr(name)} {cause}")
         return found[0]
 
-    pairs: list[tuple[NodeId, NodeId]] = []
+    requests: list[Request] = []
     origin = "requests: " if is_frame(given) else "requests"
     if isinstance(given, str | os.PathLike):
         origin = file_prefix(given)
@@ -64,27 +64,30 @@ def read_requests(
         namings = fitting[:1] or namings
         for place, record in records:
             with error_prefix(f"{place}: "):
-                request = Request(node_called("source", record["source"]), node_called("target", record["target"]))
+                own = {name: record[name] for name in REQUEST_EXTENSIONS if name in record}
+                request = Request(
+                    node_called("source", record["source"]), node_called("target", record["target"]), **own
+                )
                 count = integer("count", record.get("count", 1))
-                limit("requests", len(pairs) + count)
-            pairs += [(request.source, request.target)] * count
+                limit("requests", len(requests) + count)
+            requests += [request] * count
     if not records:
         notes.append("there are none")  # as when an iterator was used before
     if notes:
         log.warning("%s: %s", origin.rstrip(": "), "; ".join(notes))
-    return pairs
+    return requests
 
 
 def _records(given: Any, names: set[str], encoding: str | None) -> tuple[list[tuple[str, dict[str, Any]]], list[str]]:
-    """Each row's place, for messages, with its source, target and perhaps count. And the notes on reading them."""
+    """Each row's place, for messages, with its ends and any other fields. And the notes on reading them."""
     if isinstance(given, str | os.PathLike):
         text = read_text(given, encoding)
         table = find_table(text, names) or _pairs_without_header(text, names)
     elif is_frame(given):
         table = table_of(given)
     else:
-        return [_pair(f"[{i}]", as_tuple(f"[{i}]", pair)) for i, pair in enumerate(as_tuple("", given))], []
-    records, _ = table.read("requests", {"count": ["count"]}, names)
+        return [_pair(f"[{i}]", pair) for i, pair in enumerate(as_tuple("", given))], []
+    records, _ = table.read("requests", {name: [name] for name in ["count", *REQUEST_EXTENSIONS]}, names)
     return [(f"line {line}", record) for line, record in records], table.notes
 
 
@@ -101,7 +104,12 @@ def _pairs_without_header(text: str, names: set[str]) -> Table:
     return table
 
 
-def _pair(place: str, row: tuple[Any, ...]) -> tuple[str, dict[str, Any]]:
+def _pair(place: str, given: Any) -> tuple[str, dict[str, Any]]:
+    if isinstance(given, Request):
+        if given.paths is not None:
+            raise InputError(f"{place}: these requests are routed afresh, so give one without paths")
+        return place, vars(given)
+    row = as_tuple(place, given)
     if len(row) != 2:
         raise InputError(f"{place}: expected a source and a target, got {short_repr(list(row))}")
     return place, {"source": row[0], "target": row[1]}

@@ -1,9 +1,11 @@
 """The topologies of two simulators of quantum networks, SeQUeNCe and MQNS."""
 
+import math
 from typing import Any
 
 from ..errors import InputError, error_prefix, number, short_repr
 from ..instance import as_tuple
+from ..physics import SEQUENCE_COHERENCE
 from .files import parse_number
 from .xml_graphs import Edges, Nodes
 
@@ -26,13 +28,17 @@ def read_mqns(document: dict[str, Any]) -> tuple[Nodes, Edges]:
     )
 
 
-def read_sequence(document: dict[str, Any]) -> tuple[Nodes, Edges]:
-    """The routers, joined by connections or by channels that meet at a Bell-state measurement.
+def read_sequence(document: dict[str, Any]) -> tuple[Nodes, Edges, list[str]]:
+    """The routers, joined by connections or by channels that meet at a Bell-state measurement; and notes.
 
     A distance there is in metres, and an attenuation in dB/m.
     """
     kinds = {node["name"]: node.get("type") for node in _entries(document, "nodes", "name")}
-    nodes = [(node["name"], _router(node)) for node in document["nodes"] if node.get("type") not in _HELPERS]
+    routers, templates = (
+        [node for node in document["nodes"] if node.get("type") not in _HELPERS],
+        document.get("templates"),
+    )
+    nodes = [(node["name"], _router(node) | _coherence(node, templates)) for node in routers]
     edges = [(c["node1"], c["node2"], _fibre([c])) for c in _entries(document, "qconnections", "node1", "node2")]
     meeting: dict[str, list[dict[str, Any]]] = {}
     for channel in _entries(document, "qchannels", "source", "destination"):
@@ -44,7 +50,9 @@ def read_sequence(document: dict[str, Any]) -> tuple[Nodes, Edges]:
         if len(halves) != 2:
             raise InputError(f"qchannels: {len(halves)} meet at {short_repr(name)}, and a link needs two")
         edges.append((halves[0]["source"], halves[1]["source"], _fibre(halves)))
-    return nodes, edges
+    if any("coherence_ms" in given for _, given in nodes):
+        return nodes, edges, ["of the templates only coherence_time is read; it decays as in SeQUeNCe at --kappa 1"]
+    return nodes, edges, ["templates state no router's coherence_time, and nothing else is read"] if templates else []
 
 
 def _entries(document: dict[str, Any], part: str, *names: str) -> tuple[dict[str, Any], ...]:
@@ -57,8 +65,18 @@ def _entries(document: dict[str, Any], part: str, *names: str) -> tuple[dict[str
 
 
 def _router(node: dict[str, Any]) -> dict[str, Any]:
-    others = {key: value for key, value in node.items() if key not in ("name", "type", "seed", "memo_size")}
+    others = {key: value for key, value in node.items() if key not in ("name", "type", "seed", "memo_size", "template")}
     return others | {"memory": node.get("memo_size")}
+
+
+def _coherence(node: dict[str, Any], templates: Any) -> dict[str, float]:
+    """A router's 𝒯, if its template states a coherence time. That is in seconds, and no decay unless it is positive."""
+    try:
+        stated = templates[node["template"]]["MemoryArray"]["coherence_time"]
+    except (KeyError, TypeError, IndexError):
+        return {}
+    seconds = number(f"templates.{node['template']}.MemoryArray.coherence_time", parse_number(stated), -math.inf)
+    return {"coherence_ms": 1000 * seconds / SEQUENCE_COHERENCE if seconds > 0 else math.inf}
 
 
 def _fibre(parts: list[dict[str, Any]]) -> dict[str, Any]:

@@ -196,13 +196,13 @@ def _read_numbers(records: Records, separator: str) -> None:
         if re.search(r"[.,]\d", text) and not (name == "length_km" and _GROUPED.fullmatch(text))
     } or ({"."} if separator != ";" else set())
     for line, record, name, text, unit in cells:
-        if name in ("length_km", "count") and _GROUPED.fullmatch(text):
+        if name in ("length_km", "count", "release", "deadline") and _GROUPED.fullmatch(text):
             if marks != {text[-4]}:
                 hint = "write it without a thousands mark, or with another number of decimals"
                 raise InputError(f"line {line}: {name}: {short_repr(record[name])} can be read two ways; {hint}")
         elif re.fullmatch(r"\d{1,3}(,\d{3})+\.\d*|\d{1,3}(\.\d{3})+,\d*", text):
             text = text.replace(min(".,", key=text.find), "")  # of two kinds of mark, the first groups thousands
-        percent = text.endswith("%") and name in ("fidelity", "prob")
+        percent = text.endswith("%") and name in ("fidelity", "fidelity_threshold", "prob")
         value = parse_number((text[:-1] + "e-2" if percent else text).replace(",", "."))
         if isinstance(value, str) or (unit and name != "length_km"):
             raise InputError(f"line {line}: {name}: expected a number, got {short_repr(record[name])}")

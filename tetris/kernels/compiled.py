@@ -39,7 +39,7 @@ def _cache_folder() -> str | None:
     return None
 
 
-_CONSTANTS = ("physics.py", "numerology.py")  # kernels freeze constants from these
+_CONSTANTS = ("physics.py", "extended.py", "numerology.py")  # kernels freeze constants from these
 _FOLDER = _cache_folder()
 
 

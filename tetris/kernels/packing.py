@@ -6,7 +6,7 @@ one unit of the numerology whose constraint (10b) is most violated, that is, wit
 dual objective (10a) reaches 1. Divided by its fullest constraint, the result is feasible and within (1-ε)² of
 the optimum. Prices are kept in units of δ.
 
-This equals `paper.section5_fnpr.garg_konemann`, except among requests with one path set. Those take turns in the
+This equals `paper.section5_fnpr.garg_konemann`, except among identical requests. Those take turns in the
 loop, and since they are interchangeable, here they share the result equally. And where two different paths tie
 exactly, the heap may take the later one.
 """
@@ -20,7 +20,7 @@ import numpy as np
 
 from ..errors import InputError
 from .compiled import kernel
-from .paths import Paths, nodes_and_losses, workspace
+from .paths import Paths, line_of, workspace
 from .recurrence import COST, TIE, Goal, backtrack, optimise
 from .rows import ENTRY, holding_interval
 
@@ -86,14 +86,14 @@ def _pack(
     heapq.heapify(heap)
     while heap and budget > 0:
         p = heapq.heappop(heap)[1]
-        group, (nodes, losses) = paths.group[p], nodes_and_losses(paths, p)
-        cost = optimise(oracle, nodes, losses, space)
+        group, line = paths.group[p], line_of(paths, p)
+        cost = optimise(oracle, line, space)
         if not heap or (alpha[group] + cost) / weight[p] <= heap[0][0] * (1 + TIE):
             # This numerology is the most violated. Find its column, or else give it a new one.
             row = rows[count]
             for k in range(len(row)):  # by index: numba loses a write to an entry that a loop yields
-                row[k]["release"], row[k]["entangle"] = 0, 0
-            backtrack(oracle, nodes, losses, space, row)
+                row[k]["release"], row[k]["entangle"], row[k]["spare"] = 0, 0, 0
+            backtrack(oracle, line, space, row)
             column = newest[p]
             while column >= 0 and not _are_equal(rows, column, count):
                 column = before[column]
@@ -103,8 +103,8 @@ def _pack(
             uses[column] += 1
             # Raise the prices of the memory that it holds, and of its request.
             budget -= omega * (alpha[group] + cost)  # what (10a) rises by
-            for k, v in enumerate(nodes):
-                start, both, end = holding_interval(row, k, len(losses))
+            for k, v in enumerate(line.nodes):
+                start, both, end = holding_interval(row, k, paths.hops[p])
                 for t in range(start, end):
                     units = 1 if t < both else 2
                     load[v, t] += units

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..extended import Terms, terms_of
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
 from .compiled import kernel
-from .recurrence import Goal, Workspace, backtrack, new_table, optimise
-from .rows import ENTRY, Decay, as_lists, decay_of, delivered_fidelity, loss_of, numerology_fields
+from .recurrence import FIDELITY, Goal, Workspace, backtrack, new_table, optimise
+from .rows import ENTRY, Hardware, Line, as_lists, delivered_fidelity, hardware_of, loss_of, numerology_fields
+
+TERMS = np.dtype([("threshold", "f8"), ("release", "i8"), ("deadline", "i8")])  # `extended.terms_of` a group
 
 
 class Paths(NamedTuple):
-    """Every path p of every *group*: the requests that have one path set, and so are interchangeable."""
+    """Every path p of every *group*: requests that are interchangeable, as they have one path set and equal terms."""
 
     nodes: np.ndarray  # [p, k], padded to the longest path
     losses: np.ndarray  # [p, k], of the links
@@ -24,12 +27,16 @@ class Paths(NamedTuple):
     members: np.ndarray  # the requests, group after group
     first: np.ndarray  # [g], where group g starts in `members`
     size: np.ndarray  # [g]
-    decay: Decay
-    threshold: float
+    terms: np.ndarray  # [g], of `TERMS`
+    hardware: Hardware
 
     def nodes_of(self, p: int | np.integer) -> np.ndarray:
-        """Path p's nodes, without padding. Kernels use `nodes_and_losses`."""
+        """Path p's nodes, without padding. Kernels use `nodes_on`."""
         return self.nodes[p, : self.hops[p] + 1]
+
+    def thresholds(self) -> np.ndarray:
+        """The least fidelity that is accepted on each path. Kernels use `threshold_on`."""
+        return self.terms["threshold"][self.group]
 
 
 class Choices(NamedTuple):
@@ -49,11 +56,12 @@ class Odds(NamedTuple):
 
 def path_arrays(instance: Instance) -> Paths:
     """The `Paths` of a routed instance."""
-    groups: dict[tuple[Path, ...], list[int]] = {}
+    groups: dict[tuple[tuple[Path, ...], Terms], list[int]] = {}
     for i, request in enumerate(instance.requests):
         if request.paths:
-            groups.setdefault(request.paths, []).append(i)
-    paths = [path for path_set in groups for path in path_set]
+            groups.setdefault((request.paths, terms_of(instance, request)), []).append(i)
+    paths: dict[Path, int] = {}  # groups may share a path, which is worked out once
+    place = np.array([paths.setdefault(path, len(paths)) for path_set, _ in groups for path in path_set], np.int64)
     width = max(map(len, paths), default=2)
     nodes, losses = np.zeros((len(paths), width), np.int64), np.zeros((len(paths), width - 1))
     for p, path in enumerate(paths):
@@ -61,16 +69,16 @@ def path_arrays(instance: Instance) -> Paths:
         losses[p, : len(path) - 1] = [loss_of(instance.link(u, v).fidelity) for u, v in pairwise(path)]
     size = np.array([len(members) for members in groups.values()], np.int64)
     return Paths(
-        nodes,
-        losses,
-        hops=np.array([len(path) - 1 for path in paths], np.int64),
-        prob=np.array([instance.path_prob(path) for path in paths], float),
-        group=np.array([g for g, path_set in enumerate(groups) for _ in path_set], np.int64),
+        nodes[place],
+        losses[place],
+        hops=np.array([len(path) - 1 for path in paths], np.int64)[place],
+        prob=np.array([instance.path_prob(path) for path in paths], float)[place],
+        group=np.array([g for g, (path_set, _) in enumerate(groups) for _ in path_set], np.int64),
         members=np.array([i for members in groups.values() for i in members], np.int64),
         first=size.cumsum() - size,
         size=size,
-        decay=decay_of(instance),
-        threshold=instance.fidelity_threshold - THRESHOLD_SLACK,
+        terms=np.array([(threshold - THRESHOLD_SLACK, *window) for _, (threshold, *window) in groups], TERMS),
+        hardware=hardware_of(instance, instance.nodes),
     )
 
 
@@ -90,9 +98,24 @@ def odds_of(instance: Instance, paths: Paths) -> Odds:
 
 
 @kernel
-def nodes_and_losses(paths: Paths, p: int) -> tuple[np.ndarray, np.ndarray]:
-    """Path p's nodes and link losses, without padding."""
-    return paths.nodes[p, : paths.hops[p] + 1], paths.losses[p, : paths.hops[p]]
+def nodes_on(paths: Paths, p: int) -> np.ndarray:
+    """Path p's nodes, without padding."""
+    return paths.nodes[p, : paths.hops[p] + 1]
+
+
+@kernel
+def line_of(paths: Paths, p: int) -> Line:
+    """Path p, as the recurrence takes it."""
+    terms = paths.terms[paths.group[p]]
+    return Line(
+        nodes_on(paths, p), paths.losses[p, : paths.hops[p]], paths.hardware, terms["release"], terms["deadline"]
+    )
+
+
+@kernel
+def threshold_on(paths: Paths, p: int) -> float:
+    """The least fidelity that path p's group accepts."""
+    return paths.terms[paths.group[p]]["threshold"]
 
 
 @kernel
@@ -117,17 +140,17 @@ def workspace(paths: Paths, memory: np.ndarray, prices: np.ndarray) -> Workspace
 @kernel
 def candidate(goal: Goal, paths: Paths, p: int, space: Workspace, row: np.ndarray) -> float:
     """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
-    nodes, losses = nodes_and_losses(paths, p)
-    if optimise(goal, nodes, losses, space) == np.inf:
+    line = line_of(paths, p)
+    if optimise(goal, line, space) == np.inf:
         return 0.0
-    backtrack(goal, nodes, losses, space, row)
-    fidelity = delivered_fidelity(row, losses, paths.decay)
-    return fidelity if fidelity >= paths.threshold else 0.0
+    backtrack(goal, line, space, row)
+    fidelity = delivered_fidelity(row, line)
+    return fidelity if fidelity >= threshold_on(paths, p) else 0.0
 
 
 def greatest_fidelities(paths: Paths, memory: np.ndarray) -> np.ndarray:
     """F_max(p) for each path alone in the network; 0 for a path that cannot reach the threshold."""
-    return _greatest(Goal(paths.decay), paths, memory)
+    return _greatest(FIDELITY, paths, memory)
 
 
 @kernel
@@ -144,7 +167,7 @@ def fidelities(paths: Paths, path: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """F(m) of each row, on its path."""
     found = np.empty(len(path))
     for n, p in enumerate(path):
-        found[n] = delivered_fidelity(rows[n], nodes_and_losses(paths, p)[1], paths.decay)
+        found[n] = delivered_fidelity(rows[n], line_of(paths, p))
     return found
 
 

@@ -16,6 +16,8 @@ In a swap, the side that reached k last needs σ = 2 there; both ways round are 
 `optimise` and then `backtrack` give the very numerology that those do, but leave the threshold to the caller.
 Below, s, k and d are the path's nodes number i, k and j; a is σs - 1 and b is σd - 1; and t is a column, a slot less 1.
 
+Beyond the paper, W depends on the pair's ends, a swap adds its gate's loss, and a request has a window of slots.
+
 A path of h hops takes O(h³·|T|) steps.
 """
 
@@ -24,7 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiled import kernel
-from .rows import Decay, wait
+from .rows import Line, decay_between, wait
 
 TIE = 1e-12  # values this close, relatively, are equal, and the first is taken
 
@@ -32,13 +34,12 @@ TIE = 1e-12  # values this close, relatively, are equal, and the first is taken
 class Goal(NamedTuple):
     """What to optimise. `sign` -1 seeks the greatest loss, the only case where `links_wait` matters."""
 
-    decay: Decay
     priced: bool = False
     sign: float = 1.0
     links_wait: bool = True
 
 
-COST = Goal(Decay(0.0, 1.0, 0.25, 0.75), priced=True)
+FIDELITY, COST = Goal(), Goal(priced=True)
 
 
 class Workspace(NamedTuple):
@@ -66,42 +67,49 @@ def scarce_nodes(nodes: np.ndarray, memory: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def optimise(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -> float:
+def optimise(goal: Goal, line: Line, space: Workspace) -> float:
     """Fill the table, shorter pairs first, and return the best root's entry, infinite if none fits."""
-    if goal.priced and _is_ample(nodes, space.memory):
-        _fill_with_costs(nodes, space.prices, space.table)
+    if goal.priced and _is_ample(line.nodes, space.memory):
+        _fill_with_costs(line, space.prices, space.table)
     else:
-        _fill(goal, nodes, losses, space)
+        _fill(goal, line, space)
     best = np.inf
-    for t in range(space.memory.shape[1]):
-        best = min(best, space.table[0, len(nodes) - 1, 0, 0, t])
+    for t in range(line.release, line.deadline):
+        best = min(best, space.table[0, len(line.nodes) - 1, 0, 0, t])
     return best
 
 
 @kernel
-def _fill(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -> None:
-    memory, prices, table = space
-    hops, slots, scarce = len(nodes) - 1, memory.shape[1], scarce_nodes(nodes, memory)
+def _gate_loss(goal: Goal, line: Line, k: int) -> float:
+    return 0.0 if goal.priced else goal.sign * line.hardware.gate[line.nodes[k]]
+
+
+@kernel
+def _fill(goal: Goal, line: Line, space: Workspace) -> None:
+    (memory, prices, table), (nodes, losses, hardware, release, deadline) = space, line
+    hops, scarce = len(nodes) - 1, scarce_nodes(nodes, memory)
     for span in range(1, hops + 1):
         is_link = span == 1
         may_wait = not is_link or hops == 1 or goal.links_wait
         for i in range(hops + 1 - span):
             j = i + span
             s, d = nodes[i], nodes[j]
+            decay = decay_between(hardware, s, d)
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
                     # h (Eqs. 14, 18, 21): for every slot, the best swap in the slot before.
-                    for t in range(slots):
+                    for t in range(deadline):
                         table[i, j, a, b, t] = np.inf
                     for k in range(i + 1, j):
+                        gate = _gate_loss(goal, line, k)
                         for left in range(1 + scarce[k]):
                             right = scarce[k] - left
-                            for t in range(slots - 1):
-                                swapped = table[i, k, a, left, t] + table[k, j, right, b, t]
+                            for t in range(deadline - 1):
+                                swapped = table[i, k, a, left, t] + table[k, j, right, b, t] + gate
                                 table[i, j, a, b, t + 1] = min(table[i, j, a, b, t + 1], swapped)
                     # g (Eqs. 13, 17, 20): the best of that swap, a wait and an attempt; then the slot's price or decay.
                     waited = np.inf
-                    for t in range(1, slots):
+                    for t in range(release, deadline):
                         value = min(table[i, j, a, b, t], waited)
                         if is_link and memory[s, t - 1] > a and memory[d, t - 1] > b:
                             fresh = prices[s, t - 1] + prices[d, t - 1] if goal.priced else losses[i]
@@ -111,7 +119,7 @@ def _fill(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace) -
                         elif goal.priced:
                             value += prices[s, t] + prices[d, t]
                         else:
-                            value = goal.sign * wait(goal.sign * value, goal.decay)
+                            value = goal.sign * wait(goal.sign * value, decay)
                         table[i, j, a, b, t] = value
                         waited = value if may_wait else np.inf
 
@@ -127,14 +135,17 @@ def _is_ample(nodes: np.ndarray, memory: np.ndarray) -> bool:
 
 
 @kernel
-def _fill_with_costs(nodes: np.ndarray, prices: np.ndarray, table: np.ndarray) -> None:
+def _fill_with_costs(line: Line, prices: np.ndarray, table: np.ndarray) -> None:
     """Equals `_fill` for `COST` on ample memory, and is three times as fast. FNPR spends most of its time here."""
+    nodes, release, deadline = line.nodes, max(line.release, 1), line.deadline
+    if release >= deadline:
+        return
     for span in range(1, len(nodes)):
         for i in range(len(nodes) - span):
             j = i + span
             s, d = nodes[i], nodes[j]
-            table[i, j, 0, 0, 0] = value = np.inf
-            for t in range(1, prices.shape[1]):
+            table[i, j, 0, 0, release - 1] = value = np.inf
+            for t in range(release, deadline):
                 made = prices[s, t - 1] + prices[d, t - 1] if span == 1 else np.inf
                 for k in range(np.uint64(i + 1), np.uint64(j)):  # unsigned, so numba need not test for k < 0
                     made = min(made, table[i, k, 0, 0, t - 1] + table[k, j, 0, 0, t - 1])
@@ -148,15 +159,15 @@ def _better(value: float, best: float) -> bool:
 
 
 @kernel
-def backtrack(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspace, row: np.ndarray) -> None:
+def backtrack(goal: Goal, line: Line, space: Workspace, row: np.ndarray) -> None:
     """Eqs. 12, 16, 19: write the best root's numerology into `row`, from a table that `optimise` filled.
 
     Ties go to the earliest delivery, then to making a pair rather than keeping one, then to the first k.
     """
-    memory, prices, table = space
+    (memory, prices, table), nodes, losses = space, line.nodes, line.losses
     hops, scarce = len(nodes) - 1, scarce_nodes(nodes, memory)
-    root = 0
-    for t in range(memory.shape[1]):
+    root = line.release
+    for t in range(line.release, line.deadline):
         if _better(table[0, hops, 0, 0, t], table[0, hops, 0, 0, root]):
             root = t
     row[0]["release"] = row[hops]["release"] = root + 1
@@ -170,7 +181,9 @@ def backtrack(goal: Goal, nodes: np.ndarray, losses: np.ndarray, space: Workspac
             best = goal.sign * (prices[s, t - 1] + prices[d, t - 1] if goal.priced else losses[i])
         for k in range(i + 1, j):
             for left in range(1 + scarce[k]):
-                swapped = table[i, k, a, left, t - 1] + table[k, j, scarce[k] - left, b, t - 1]
+                swapped = (
+                    table[i, k, a, left, t - 1] + table[k, j, scarce[k] - left, b, t - 1] + _gate_loss(goal, line, k)
+                )
                 if _better(swapped, best):
                     best, split, side = swapped, k, left
         if (j > i + 1 or hops == 1 or goal.links_wait) and _better(table[i, j, a, b, t - 1], best):

@@ -2,6 +2,7 @@
 
 Entry k of a row is about the path's node k. Its ``release`` is the last slot in which the node holds a qubit: its
 swap, or the delivery at the two ends. Its ``entangle`` is the slot in which the link to the next node is attempted.
+``spare`` counts that link's raw pairs beyond the first. Only `certified` sets it, and the kernels here ignore it.
 `nodes` holds the path's rows in the arrays `memory` and `prices`, whose column t - 1 is slot t.
 
 Kernels carry a pair's *loss*, -ln((4F - 1) / 3), in place of its fidelity F: Eq. 2 then adds two losses.
@@ -13,12 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..instance import Instance, Path
+from ..instance import Instance, Node, Path
 from ..numerology import Numerology
 from ..physics import FRESH
 from .compiled import kernel
 
-ENTRY = np.dtype([("release", "i2"), ("entangle", "i2")])
+ENTRY = np.dtype([("release", "i2"), ("entangle", "i2"), ("spare", "i2")])
 
 
 class Decay(NamedTuple):
@@ -30,27 +31,49 @@ class Decay(NamedTuple):
     b: float
 
 
-def decay_of(instance: Instance) -> Decay:
-    """The instance's `Decay`."""
+class Hardware(NamedTuple):
+    """The same constants, with a `step` for each node. `gate` is the loss that a node's swap adds: 0 in the paper."""
+
+    step: np.ndarray
+    gate: np.ndarray
+    kappa: float
+    a: float
+    b: float
+
+
+class Line(NamedTuple):
+    """One path, for a request that may attempt links from slot `release` on, and must be served by `deadline`."""
+
+    nodes: np.ndarray
+    losses: np.ndarray  # of the links
+    hardware: Hardware
+    release: int
+    deadline: int
+
+
+def hardware_of(instance: Instance, nodes: Sequence[Node]) -> Hardware:
+    """The `Hardware` of these nodes."""
     law = instance.decoherence
-    return Decay(instance.slot_ms / law.coherence_ms, law.kappa, law.a, law.b)
+    steps = np.array([instance.slot_ms / (node.coherence_ms or law.coherence_ms) for node in nodes], float)
+    gates = np.array([-math.log(node.gate_fidelity) for node in nodes], float)
+    return Hardware(steps, gates, law.kappa, law.a, law.b)
 
 
 def loss_of(fidelity: float) -> float:
     """A fidelity as a loss."""
     werner = (fidelity - 0.25) / 0.75
-    return 0.0 if werner > FRESH else -math.log(werner)
+    return 0.0 if werner > FRESH else -math.log(max(werner, 1e-260))
 
 
 def as_lists(rows: np.ndarray) -> list[Any]:
-    """A row, or each of many, as a list of its numbers: release, entangle, release, ... A tuple an entry is slow."""
+    """A row, or each of many, as a list of its numbers, entry after entry. A tuple for each entry is slow."""
     return rows.view(np.int16).tolist()
 
 
 def numerology_fields(path: Path, row: list[int]) -> tuple[Path, tuple[int, ...], tuple[int, ...], int]:
     """A row from `as_lists`, as the fields of a `Numerology`."""
-    end = 2 * len(path) - 2
-    return path, tuple(row[1:end:2]), tuple(row[2:end:2]), row[0]
+    end = 3 * len(path) - 3
+    return path, tuple(row[1:end:3]), tuple(row[3:end:3]), row[0]
 
 
 def rows_of(numerologies: Sequence[Numerology]) -> np.ndarray:
@@ -59,6 +82,7 @@ def rows_of(numerologies: Sequence[Numerology]) -> np.ndarray:
     for row, m in zip(rows, numerologies):
         row["release"][: len(m.path)] = m.deliver, *m.swap, m.deliver
         row["entangle"][: len(m.entangle)] = m.entangle
+        row["spare"][: len(m.pairs)] = [pairs - 1 for pairs in m.pairs]
     return rows
 
 
@@ -66,6 +90,15 @@ def rows_of(numerologies: Sequence[Numerology]) -> np.ndarray:
 def fidelity_of(loss: float) -> float:
     """A loss as a fidelity."""
     return 0.25 + 0.75 * math.exp(-loss)
+
+
+@kernel
+def decay_between(hardware: Hardware, u: int, v: int) -> Decay:
+    """The `Decay` of a pair that nodes u and v hold. Equals `extended.decoherence_between`."""
+    slow, step = min(hardware.step[u], hardware.step[v]), max(hardware.step[u], hardware.step[v])
+    if slow < step:
+        step *= ((1 + (slow / step) ** hardware.kappa) / 2) ** (1 / hardware.kappa)
+    return Decay(step, hardware.kappa, hardware.a, hardware.b)
 
 
 @kernel
@@ -89,19 +122,20 @@ def wait(loss: float, decay: Decay) -> float:
 
 
 @kernel
-def delivered_fidelity(row: np.ndarray, losses: np.ndarray, decay: Decay) -> float:
-    """F(m), for links with these initial `losses`. Equals `numerology.fidelity`."""
-    now = losses.copy()  # each pair's loss is kept at its first link
+def delivered_fidelity(row: np.ndarray, line: Line) -> float:
+    """F(m). Equals `numerology.fidelity`."""
+    nodes, now = line.nodes, line.losses.copy()  # each pair's loss is kept at its first link
     for slot in range(2, row[0]["release"]):
-        head = 0  # where the last pair to the left starts
-        for k in range(len(losses)):
-            if row[k]["release"] >= slot:  # node k has not swapped yet, so a pair starts there
-                if row[k]["entangle"] < slot:
-                    now[k] = wait(now[k], decay)
-                if row[k]["release"] == slot:  # it swaps now: Eq. 2
-                    now[head] += now[k]
+        head = i = 0  # where the last two pairs start
+        for j in range(1, len(nodes)):
+            if row[j]["release"] >= slot:  # node j has not swapped yet, so a pair runs from i to j
+                if row[i]["entangle"] < slot:
+                    now[i] = wait(now[i], decay_between(line.hardware, nodes[i], nodes[j]))
+                if row[i]["release"] == slot:  # node i swaps now: Eq. 2
+                    now[head] += now[i] + line.hardware.gate[nodes[i]]
                 else:
-                    head = k
+                    head = i
+                i = j
     return fidelity_of(now[0])
 
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from tetris.errors import InputError
+from tetris.extended import refuse_extensions
 from tetris.instance import Instance, NodeId, Path
 from tetris.numerology import THRESHOLD_SLACK, Numerology, fidelity, remaining_memory
 
@@ -19,6 +20,7 @@ Option = TypeVar("Option")
 
 def path_sets(instance: Instance) -> list[tuple[Path, ...]]:
     """P(i), for each request i."""
+    refuse_extensions(instance, "tetris.paper")
     if any(request.paths is None for request in instance.requests):
         raise InputError("instance: a request has no path set yet; use tetris.route or tetris.solve")
     return [request.paths or () for request in instance.requests]
@@ -42,6 +44,7 @@ def fits(held: Memory, c: Memory) -> bool:
 
 def meets_threshold(instance: Instance, m: Numerology) -> bool:
     """Constraint (7d): F(m) ≥ F̂."""
+    refuse_extensions(instance, "tetris.paper")
     return fidelity(instance, m) >= instance.fidelity_threshold - THRESHOLD_SLACK
 
 

@@ -21,13 +21,13 @@ from ..algorithms import flto
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths, greatest_fidelities, odds_of, path_arrays
-from ..kernels.rows import fidelity_of, wait
+from ..kernels.rows import fidelity_of
 from .bound import solve_relaxation
 from .plan import Timetable, follow_slot, timetable_of
 from .pool import Pool, best_loss, carry_out, claim_best, clear, has_room, new_pool, order_attempt, order_wait
 from .replanning import LONG, STEP, PlanTable, replan
 from .tries import give_orders, lost_a_pair, share_attempts
-from .world import Ledger, Physics, Policy, deliver, end_run, hand_over
+from .world import Ledger, Physics, Policy, aged, deliver, end_run, hand_over
 
 RELIABLE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
@@ -45,6 +45,7 @@ class _Routes(NamedTuple):
     steps: np.ndarray
     hops: np.ndarray
     group: np.ndarray
+    terms: np.ndarray  # [group]
     viable: np.ndarray
     segments: np.ndarray
     row: np.ndarray
@@ -75,12 +76,12 @@ def prepare(instance: Instance) -> Policy:
     if not is_capped(instance):
         prices += solve_relaxation(instance).prices
     first_row = paths.hops.cumsum() - paths.hops
-    routes = _Routes(steps, paths.hops, paths.group, viable, segments, first_row, prices, usable)
+    routes = _Routes(steps, paths.hops, paths.group, paths.terms, viable, segments, first_row, prices, usable)
     requests = _Requests(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
     width = paths.nodes.shape[1]
     shape = width, width, min(width, instance.slots)
     table = PlanTable(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
-    physics = Physics(paths.decay, paths.threshold, False, instance.slots)
+    physics = Physics(paths.hardware, False, instance.slots)
     return partial(run_adaptive, _plan_reliable_paths(instance, paths), routes, requests, pool, table, physics)
 
 
@@ -166,6 +167,9 @@ def _deliver(
     for p, hops in enumerate(routes.hops):
         whole, group = routes.segments[routes.row[p], hops], routes.group[p]
         while waiting[group] and best_loss(pool, whole) < np.inf and has_room(pool, whole):
+            terms = routes.terms[group]
+            if slot > terms["deadline"] or fidelity_of(best_loss(pool, whole)) < terms["threshold"]:
+                break
             source, target = routes.steps[p, 0]["node"], routes.steps[p, hops]["node"]
             hand_over(ledger, slot, chain, source, target, claim_best(pool, whole), physics)
             waiting[group] -= 1
@@ -179,17 +183,18 @@ def _share_memory(
 
     An index hardly ever rises, so the queue may hold old ones, and only its head is worked out again.
     """
-    count, prices = len(routes.hops), routes.prices[:, slot - 1 :]
+    count = len(routes.hops)
     offering, fidelity, length = np.zeros(count, np.bool_), np.zeros(count), np.zeros(count, np.int64)
     queue = [(-np.inf, p) for p in range(count) if routes.viable[p]]
     while queue:
         p = heapq.heappop(queue)[1]
         steps, segment = routes.steps[p, : routes.hops[p] + 1], routes.segments[routes.row[p] :]
-        need = _chance_needed(requests, routes.group[p])
-        if need < NEEDLESS:
+        need, terms = _chance_needed(requests, routes.group[p]), routes.terms[routes.group[p]]
+        if need < NEEDLESS or not terms["release"] <= slot <= terms["deadline"]:
             continue
         if not offering[p] or lost_a_pair(steps, segment, pool):
-            fidelity[p], length[p] = replan(steps, segment, pool, prices, physics, table)
+            prices = routes.prices[:, slot - 1 : terms["deadline"]]
+            fidelity[p], length[p] = replan(steps, segment, pool, prices, terms["threshold"], physics, table)
             if fidelity[p] == 0:
                 continue
             offering[p] = True
@@ -198,7 +203,7 @@ def _share_memory(
             cost += step["units"] / (pool.room[step["node"]] + 1)
         index = need * fidelity[p] / cost  # Eq. 22
         if not queue or index >= -queue[0][0]:
-            fits, attempts = share_attempts(steps, pool.room, slot + length[p] < routes.prices.shape[1])
+            fits, attempts = share_attempts(steps, pool.room, slot + length[p] < terms["deadline"])
             if not fits:
                 continue
             _add_success_chance(requests, routes.group[p], give_orders(steps, attempts, segment, pool, chain))
@@ -235,7 +240,8 @@ def _use_what_is_left(
                 s = segment[i, j]
                 instead = step["link_prob"] * fidelity_of(step["link_loss"]) if j == i + 1 else 0.0
                 while best_loss(pool, s) < np.inf and has_room(pool, s):
-                    if fidelity_of(wait(best_loss(pool, s), physics.decay)) <= instead:  # a fresh attempt is worth more
+                    kept = aged(best_loss(pool, s), step["node"], routes.steps[p, j]["node"], physics)
+                    if fidelity_of(kept) <= instead:  # a fresh attempt is worth more
                         break
                     order_wait(pool, chain, s)
             queue.append((0.0, p, i))

@@ -16,6 +16,7 @@ import numpy as np
 
 from .._support.interrupts import plain_interrupts
 from ..algorithms.certified.master import SCALE, WIDEST, Relaxation
+from ..algorithms.certified.purified import links_of
 from ..errors import log
 from ..instance import Instance
 from ..kernels.paths import Odds, Paths, odds_of, path_arrays
@@ -40,9 +41,9 @@ class Proof(NamedTuple):
 def policy_bound(instance: Instance) -> float:
     """A proven bound on the mean fidelity sum of every policy on the instance's path sets.
 
-    It covers any policy, ours or yours, that obeys the paper's protocol: a pair takes part in one swap a slot. It
-    ignores that two pairs must exist at once to be joined, so it is loose where memories are small. Requests without
-    paths are routed by `greedy`.
+    It covers any policy, ours or yours, that obeys the paper's protocol: a pair takes part in one swap a slot, and
+    none is purified. It ignores that two pairs must exist at once to be joined, so it is loose where memories are
+    small. Requests without paths are routed by `greedy`.
 
     It is the optimum of a linear program, rounded up by at most 0.1%. With paths of more than about 16 hops the
     work may reach its cap. The value is then higher, but still a bound, and a warning is logged.
@@ -88,8 +89,8 @@ class _InExpectation(Relaxation):
         contested = np.zeros((2, *memory.shape), bool)  # in expectation, there is no row for plans that hold two units
         for p in np.flatnonzero(possible):
             contested[0, paths.nodes_of(p)] = True
-        odds = Odds(*np.maximum(odds, 1 / HUGE))
-        super().__init__(paths._replace(prob=possible.astype(float)), odds, memory, contested, effort=1)
+        odds, links = Odds(*np.maximum(odds, 1 / HUGE)), links_of(instance, paths, max_pairs=1)
+        super().__init__(paths._replace(prob=possible.astype(float)), odds, links, memory, contested, effort=1)
         self.unit = self.value = 0.0  # what the solver's 1 is worth, and the LP's optimum so far
 
     def extend(self, values: np.ndarray, entries: list[tuple[np.ndarray, np.ndarray]]) -> None:
@@ -101,8 +102,6 @@ class _InExpectation(Relaxation):
 
     def duals(self) -> np.ndarray:
         """The prices, raised a little, so that they also cover columns too small for the solver to notice."""
-        if not self.columns:
-            return np.zeros(len(self.limits))
         duals = super().duals() * self.unit
         self.value = float(duals @ self.limits)
         return duals + MARGIN * (duals + self.value / len(duals) / np.maximum(self.limits, 1))

@@ -16,7 +16,8 @@ from ..instance import Instance, Request
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths, fidelities, path_arrays
 from ..kernels.rows import ENTRY, rows_of
-from ..schedule import TOLERANCE, Schedule, check, schedule_of, score
+from ..schedule import Schedule, check, schedule_of, score
+from .purifying import purify_links, steps_of
 from .world import ATTEMPT, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
 
 ROUNDS = 100  # the most times that `backups` runs FLTO, however large the memories are
@@ -48,7 +49,8 @@ def prepare(instance: Instance, schedule: Schedule) -> Policy:
     planned = replace(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
     paths = path_arrays(planned)
     path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]  # of each plan
-    return _policy_of(planned, paths, path, rows_of(plans))
+    timetable = timetable_of(planned, paths, path, rows_of(plans))
+    return partial(run_timetable, timetable, steps_of(instance, plans), Physics(paths.hardware, False, instance.slots))
 
 
 def prepare_backups(instance: Instance) -> Policy:
@@ -60,7 +62,8 @@ def prepare_backups(instance: Instance) -> Policy:
     path = np.concatenate([chosen.path for chosen in rounds])
     rows = np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY)
     order = np.lexsort((-fidelities(paths, path, rows), rows["release"][:, 0]))  # by delivery slot, then the best first
-    return _policy_of(instance, paths, path[order], rows[order])
+    timetable = timetable_of(instance, paths, path[order], rows[order])
+    return partial(run_timetable, timetable, steps_of(instance, []), Physics(paths.hardware, False, instance.slots))
 
 
 def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Timetable:
@@ -69,17 +72,18 @@ def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.nd
     return Timetable(chains, paths.hops[path], rows, paths.prob[path], paths.group[path], paths.size)
 
 
-def _policy_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Policy:
-    physics = Physics(paths.decay, instance.fidelity_threshold - TOLERANCE, False, instance.slots)
-    return partial(run_timetable, timetable_of(instance, paths, path, rows), physics)
-
-
 @kernel
 def run_timetable(
-    timetable: Timetable, physics: Physics, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
+    timetable: Timetable,
+    steps: np.ndarray,
+    physics: Physics,
+    ledger: Ledger,
+    rng: np.random.Generator,
+    runs: np.ndarray,
 ) -> None:
-    """Fill `runs` with totals."""
+    """Fill `runs` with totals. The `steps` make the purified links."""
     chains, rows, group = timetable.chains, timetable.rows, timetable.group
+    first = np.searchsorted(steps["chain"], np.arange(len(rows) + 1))
     for totals in runs:
         waiting = timetable.size.copy()
         for c, hops in enumerate(timetable.hops):
@@ -87,9 +91,13 @@ def run_timetable(
             slot = delivery = rows[c, 0]["release"]
             for k in range(hops):
                 chains[c, k]["reach"], slot = 0, min(slot, rows[c, k]["entangle"])
-            while slot < delivery and follow_slot(chains, rows, c, hops, slot, physics, ledger, rng):
+            works = True
+            while works and slot < delivery:
+                works = follow_slot(chains, rows, c, hops, slot, physics, ledger, rng)
+                if first[c] < first[c + 1]:
+                    works &= purify_links(chains, steps[first[c] : first[c + 1]], slot, ledger, rng)
                 slot += 1
-            if slot == delivery and waiting[group[c]] and deliver(chains, c, hops, slot, physics, ledger):
+            if works and waiting[group[c]] and deliver(chains, c, hops, slot, physics, ledger):
                 waiting[group[c]] -= 1
         end_run(ledger, totals)
 
@@ -108,7 +116,7 @@ def follow_slot(
     """Do what chain c's numerology says for this slot, and say whether all of it succeeded."""
     for k in range(hops):
         entry = rows[c, k]
-        attempt = ATTEMPT if entry["entangle"] == slot else 0
+        attempt = ATTEMPT if entry["entangle"] == slot and not entry["spare"] else 0
         swap = SWAP if entry["release"] == slot else 0
         chains[c, k]["order"] = attempt | swap
     if len(ledger.events):

@@ -1,6 +1,7 @@
 """The protocol for pairs that belong to no request: any two that meet on a path can be joined.
 
-A pair is known by its *segment*, the stretch of a path that it spans. Paths that run together share their segments.
+A pair is known by its *segment*, the stretch of a path that it spans. Paths that run together share their segments,
+unless their requests are released in different slots.
 In each slot a policy calls `order_wait`, `order_swap` and `order_attempt`, and every pair without an order is dropped.
 `carry_out` then does as ordered. It alone draws random numbers, so the policy cannot see what will succeed.
 """
@@ -12,8 +13,8 @@ import numpy as np
 
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths
-from ..kernels.rows import fidelity_of, wait
-from .world import ATTEMPTED, FAILED_ATTEMPT, FAILED_SWAP, HELD, SWAPPED, Ledger, Physics, log_event
+from ..kernels.rows import fidelity_of
+from .world import ATTEMPTED, FAILED_ATTEMPT, FAILED_SWAP, HELD, SWAPPED, Ledger, Physics, aged, log_event
 
 # An order should leave a pair on `segment`. A swap at `node` joins a pair of `loss` with one of `second_loss`.
 ORDER = np.dtype(
@@ -40,22 +41,23 @@ class Pool(NamedTuple):
     room: np.ndarray  # [node], the memory that no order has taken
     orders: np.ndarray
     given: np.ndarray  # its one entry counts the orders
+    threshold: float  # no request accepts less
 
 
 def new_pool(paths: Paths, memory: np.ndarray) -> tuple[Pool, np.ndarray]:
     """An empty pool, and a table of segments: row `paths.hops[:p].sum()` + i, column j is path p's from i to j."""
-    known: dict[tuple[int, ...], int] = {}
+    known: dict[tuple[tuple[int, ...], int], int] = {}
     table, row = np.zeros((paths.hops.sum(), paths.nodes.shape[1]), np.int32), 0
     for p, hops in enumerate(paths.hops):
-        nodes = tuple(paths.nodes_of(p).tolist())
+        nodes, release = tuple(paths.nodes_of(p).tolist()), int(paths.terms["release"][paths.group[p]])
         for i, j in combinations(range(hops + 1), 2):
-            stretch = nodes[i : j + 1]
-            table[row + i, j] = known.setdefault(stretch[::-1] if stretch[::-1] in known else stretch, len(known))
+            forth, back = (nodes[i : j + 1], release), (nodes[i : j + 1][::-1], release)
+            table[row + i, j] = known.setdefault(back if back in known else forth, len(known))
         row += hops
-    segments = np.array([(stretch[0], stretch[-1], 0, 0, 0.0) for stretch in known], SEGMENT)
+    segments = np.array([(stretch[0], stretch[-1], 0, 0, 0.0) for stretch, _ in known], SEGMENT)
     most = memory.max(axis=1, initial=0).sum() // 2
     room, given = np.zeros(len(memory), np.int64), np.zeros(1, np.int64)
-    return Pool(segments, np.zeros(most), room, np.zeros(most, ORDER), given), table
+    return Pool(segments, np.zeros(most), room, np.zeros(most, ORDER), given, paths.thresholds().min(initial=1)), table
 
 
 @kernel
@@ -130,14 +132,18 @@ def carry_out(pool: Pool, slot: int, physics: Physics, ledger: Ledger, rng: np.r
                 log_event(ledger, slot, chain, FAILED_ATTEMPT, u, v, np.nan)
         elif order["kind"] == HELD:
             log_event(ledger, slot, chain, HELD, u, v, loss)
-            loss = wait(loss, physics.decay)
+            loss = aged(loss, u, v, physics)
         else:
             ledger.free[node, slot - 1] -= 2
             log_event(ledger, slot, chain, HELD, u, node, loss)
             log_event(ledger, slot, chain, HELD, node, v, order["second_loss"])
             log_event(ledger, slot, chain, SWAPPED if works else FAILED_SWAP, node, node, np.nan)
-            loss = wait(loss, physics.decay) + wait(order["second_loss"], physics.decay)
-        if works and fidelity_of(loss) >= physics.threshold:
+            loss = (
+                aged(loss, u, node, physics)
+                + aged(order["second_loss"], node, v, physics)
+                + physics.hardware.gate[node]
+            )
+        if works and fidelity_of(loss) >= pool.threshold:
             made[count], losses[count] = order["segment"], loss
             count += 1
     clear(pool)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.compiled import kernel
-from ..kernels.rows import fidelity_of, wait
+from ..kernels.rows import fidelity_of
 from .pool import Pool, best_loss
-from .world import Physics
+from .world import Physics, aged
 
 LOSS_WEIGHT = 0.6  # -d ln F / d loss, which is 0.5 at F = 0.5 and 0.75 at F = 1
 LONG = 16  # on a path of more hops, a plan may take only one slot more than the fastest does from nothing
@@ -44,11 +44,17 @@ class PlanTable(NamedTuple):
 
 @kernel
 def replan(
-    steps: np.ndarray, segment: np.ndarray, pool: Pool, prices: np.ndarray, physics: Physics, table: PlanTable
+    steps: np.ndarray,
+    segment: np.ndarray,
+    pool: Pool,
+    prices: np.ndarray,
+    threshold: float,
+    physics: Physics,
+    table: PlanTable,
 ) -> tuple[float, int]:
     """Write a plan into `steps`. Its fidelity, which is 0 if none is acceptable, and the slots that it takes.
 
-    `prices` is by node and slot, from this slot to the batch's last.
+    `prices` is by node and slot, from this slot to the request's last.
     """
     hops, scratch = len(steps) - 1, 0.0
     horizon = min(hops if hops <= LONG else math.ceil(math.log2(hops)) + 2, prices.shape[1] - 1)
@@ -61,7 +67,7 @@ def replan(
         for t in range(1, horizon + 1):
             loss = table.loss[0, hops, t]
             score = table.cost[0, hops, t] + weight * loss
-            if score < least and fidelity_of(loss) >= physics.threshold:
+            if score < least and fidelity_of(loss) >= threshold:
                 root, least = t, score
         if root:
             _backtrack(steps, segment, pool, root, table.choice)
@@ -100,13 +106,13 @@ def _fill_table(
                         made = steps[i]["link_loss"]
                         paid = (prices[u, t - 1] + prices[v, t - 1]) / steps[i]["link_prob"]
                     else:
-                        made = losses[i, k, t - 1] + losses[k, j, t - 1]
+                        made = losses[i, k, t - 1] + losses[k, j, t - 1] + physics.hardware.gate[steps[k]["node"]]
                         if made == np.inf:
                             continue
                         paid = (costs[i, k, t - 1] + costs[k, j, t - 1]) / steps[k]["swap_prob"]
                     if (paid + weight * made) * (1 + 1e-12) < cost + weight * loss:
                         loss, cost, how = made, paid, k
-                losses[i, j, t] = wait(loss, physics.decay) if span < hops and loss < np.inf else loss
+                losses[i, j, t] = aged(loss, u, v, physics) if span < hops and loss < np.inf else loss
                 costs[i, j, t], choice[i, j, t] = cost + prices[u, t] + prices[v, t], how
 
 

@@ -16,9 +16,10 @@ import numpy as np
 
 from .. import physics
 from ..errors import InputError, integer, log, one_of
+from ..extended import terms_of
 from ..instance import Instance, Link, NodeId, link_name, links_on, require_instance
 from ..numerology import StrategyTree
-from ..schedule import Plan, Schedule
+from ..schedule import Plan, Schedule, is_purified
 from ..solver import solve
 from .plan import rescored
 from .runs import Outcome, outcome_of
@@ -41,8 +42,9 @@ def replay(
     ----------
     instance
         The problem, with κ = 1, A = 0.25 and B = 0.75, since SeQUeNCe's memories decay at a constant rate.
+        Each node's `coherence_ms` and `gate_fidelity` are passed on.
     schedule
-        FLTO's by default. Only its slots and paths are read, never its stated values.
+        One without purification; FLTO's by default. Only its slots and paths are read, never its stated values.
     timing
         ``model`` assumes what the paper does: a link is new as its slot ends, and travel takes no time. ``attempts``
         spaces a link's attempts `entangle_ms` apart, so an early success waits out its slot. ``flight`` also sends
@@ -52,9 +54,10 @@ def replay(
     """
     schedule, fidelities = deliveries(instance, schedule, timing, runs, seed)
     arrived = fidelities > 0
-    if poor := np.count_nonzero(arrived & (fidelities < instance.fidelity_threshold - _SLACK)):
-        message = "%d of the %d pairs delivered were below the threshold of %g; they are counted"
-        log.warning(message, poor, arrived.sum(), instance.fidelity_threshold)
+    thresholds = np.array([terms_of(instance, instance.requests[plan.request])[0] for plan in schedule.accepted])
+    if poor := np.count_nonzero(arrived & (fidelities < thresholds - _SLACK)):
+        missed = f"the threshold of {thresholds[0]:g}" if len(set(thresholds)) == 1 else "their requests' thresholds"
+        log.warning("%d of the %d pairs delivered were below %s; they are counted", poor, arrived.sum(), missed)
     if timing == "flight":
         _note_slow_light(instance, schedule)
     slots = [plan.deliver for plan in schedule.accepted]
@@ -67,7 +70,7 @@ def deliveries(
     """The schedule as the model scores it, and the fidelity that each run (row) gave each plan (column), or 0."""
     timing, runs, seed = one_of("timing", timing, TIMINGS), integer("runs", runs, 1, 100_000), integer("seed", seed)
     require_instance(instance)
-    schedule = solve(instance) if schedule is None else rescored(replace(instance, fidelity_threshold=0), schedule)
+    schedule = solve(instance) if schedule is None else rescored(_without_thresholds(instance), schedule)
     if reasons := [*_obstacles(instance, schedule, timing), *filter(None, [missing()])]:
         raise InputError(". Also, ".join(reasons))
     from .sequence_chain import run_plan
@@ -76,6 +79,10 @@ def deliveries(
     for column, plan in enumerate(schedule.accepted):
         fidelities[:, column] = run_plan(instance, plan, timing, runs, np.random.default_rng([seed, plan.request]))
     return schedule, fidelities
+
+
+def _without_thresholds(instance: Instance) -> Instance:
+    return replace(instance, requests=[replace(request, fidelity_threshold=0) for request in instance.requests])
 
 
 def missing() -> str | None:
@@ -95,6 +102,8 @@ def attempts_in_slot(instance: Instance) -> int:
 
 def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[str]:
     """What SeQUeNCe cannot represent, each with the nearest thing that it can."""
+    if is_purified(schedule):
+        yield "pairs: a replay does not purify, but simulate does: run that, or solve again without max_pairs"
     decay = instance.decoherence
     if decay.kappa != 1:
         yield (

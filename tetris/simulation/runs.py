@@ -55,7 +55,7 @@ def simulate(
     policy
         ``plan`` carries out a schedule with no retry, and ``backups`` adds spare tries to FLTO's. ``swap-asap``
         retries on bound memory, and ``ranked-asap`` also serves the likeliest requests first. ``adaptive`` plans
-        again in every slot.
+        again in every slot. Only ``plan`` purifies, where its schedule does.
     schedule
         For ``plan``; FLTO's by default. Only its slots and paths are read, never its stated values.
     runs, seed

@@ -25,7 +25,7 @@ from sequence.topology.node import BSMNode, QuantumRouter
 from sequence.utils import metrics
 
 from .. import physics
-from ..instance import Instance, Link, links_on
+from ..instance import Instance, Link, Node, links_on
 from ..schedule import Plan
 from .replay import CLOCK, MS, TICK, attempts_in_slot
 
@@ -82,18 +82,18 @@ class _Chain:
         # Each link's time of flight is made even, since a photon goes half way.
         self.flights = [2 * round(km / physics.LIGHT_KM_PER_MS * MS / 2) for km in lengths]
         self.places = [0, *accumulate(self.flights)]
-        # Each qubit depolarizes at the rate 4 / (3 T), and a pair has two. So T = 8𝒯/3 gives Eq. 1 at κ = 1.
-        seconds = 8 / 3 * instance.decoherence.coherence_ms / 1000
-        memory = {"coherence_time": seconds, "decoherence_errors": [1 / 3] * 3, "cutoff_flag": False, "frequency": 0}
-        self.nodes = [
-            QuantumRouter(f"n{k}", self.timeline, 2, rng, {"MemoryArray": memory}) for k in range(len(plan.path))
-        ]
+        self.nodes = [self._router(k, instance.node(v), rng) for k, v in enumerate(plan.path)]
         self.left, self.right = zip(*(list(node.components[node.memo_arr_name]) for node in self.nodes))
         for i, j in combinations(range(len(self.nodes)), 2):
             self._wire(self.nodes[i], self.nodes[j], self.places[j] - self.places[i])
         for k in range(len(self.links)):
             self._lay_fibre(k, rng)
         self.timeline.init()
+
+    def _router(self, k: int, node: Node, rng: np.random.Generator) -> QuantumRouter:
+        seconds = physics.SEQUENCE_COHERENCE * (node.coherence_ms or self.instance.decoherence.coherence_ms) / 1000
+        memory = {"coherence_time": seconds, "decoherence_errors": [1 / 3] * 3, "cutoff_flag": False, "frequency": 0}
+        return QuantumRouter(f"n{k}", self.timeline, 2, rng, {"MemoryArray": memory}, gate_fid=node.gate_fidelity)
 
     def _wire(self, one: Any, other: Any, delay: int) -> None:
         for sender, receiver in [(one, other), (other, one)]:
@@ -172,7 +172,7 @@ class _Chain:
         node, qubits = self.nodes[k], (self.left[k], self.right[k])
         self.alive = self.alive and self._holds(*qubits)
         if self.alive:
-            prob = self.instance.nodes[self.instance.index[self.plan.path[k]]].swap_prob
+            prob = self.instance.node(self.plan.path[k]).swap_prob
             swapper = swapping_bds.EntanglementSwappingA_BDS(node, f"s{k}", *qubits, prob, is_twirled=False)
             for qubit in qubits:
                 far = self.timeline.get_entity_by_name(qubit.entangled_memory["memo_id"])

@@ -2,7 +2,8 @@
 
 Waiting requests are admitted in order, each on the first of its paths that can reach the threshold and has two
 free units at every inner node and one at each end. They keep these until delivery. Should a node's memory
-shrink below what is bound, the requests that come last lose their pairs and wait again.
+shrink below what is bound, the requests that come last lose their pairs and wait again. A request is admitted no
+sooner than its `release`, and gives up after its `deadline`.
 
 `ranked-asap` differs in three ways. Paths and requests are taken in order of Pr(p) / nodes. A node that has swapped
 is free for others; a try that needs it back and finds it full waits again. And once every request has had its turn,
@@ -40,13 +41,14 @@ TRIES = 4  # for a request, under `ranked-asap`
 
 
 class Routes(NamedTuple):
-    """Each path's blank chain and hops. Chain c is a try for ``request[c]``, on one of ``choices[c]``; -1 is none.
+    """Each path's blank chain, hops and terms. Chain c is a try for ``request[c]``, on one of ``choices[c]``.
 
-    If `frees`, a try gives up its memory at a node while one of its pairs spans that node.
+    A choice of -1 is none. If `frees`, a try gives up its memory at a node while one of its pairs spans that node.
     """
 
     blanks: np.ndarray
     hops: np.ndarray
+    terms: np.ndarray
     choices: np.ndarray
     request: np.ndarray
     frees: bool
@@ -56,12 +58,12 @@ def prepare(instance: Instance, swaps: str, cutoff: int | None) -> Policy:
     """`swap-asap` on a routed instance, with the options of `simulate`."""
     paths = path_arrays(instance)
     choices = _choices(instance, paths, swaps, np.arange(len(paths.hops)))
-    routes = Routes(blank_chains(instance, paths), paths.hops, choices, np.arange(len(choices)), False)
+    routes = Routes(
+        blank_chains(instance, paths), paths.hops, paths.terms[paths.group], choices, np.arange(len(choices)), False
+    )
     cutoff = checked_cutoff(cutoff)
     oldest = instance.slots if cutoff is None else min(cutoff, instance.slots)
-    return partial(
-        run_swap_asap, routes, swaps != "single", Physics(paths.decay, paths.threshold, swaps == "instant", oldest)
-    )
+    return partial(run_swap_asap, routes, swaps != "single", Physics(paths.hardware, swaps == "instant", oldest))
 
 
 def checked_cutoff(cutoff: float | None) -> int | None:
@@ -76,16 +78,19 @@ def prepare_ranked(instance: Instance) -> Policy:
     choices = _choices(instance, paths, "single", np.argsort(-merit, kind="stable"))
     best = np.append(merit, 0)[choices].max(axis=1, initial=0)  # a choice of -1 reads the appended 0
     request = np.tile(np.argsort(-best, kind="stable"), TRIES)
-    routes = Routes(blank_chains(instance, paths), paths.hops, choices[request], request, True)
-    return partial(run_swap_asap, routes, False, Physics(paths.decay, paths.threshold, False, instance.slots))
+    routes = Routes(
+        blank_chains(instance, paths), paths.hops, paths.terms[paths.group], choices[request], request, True
+    )
+    return partial(run_swap_asap, routes, False, Physics(paths.hardware, False, instance.slots))
 
 
 def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) -> np.ndarray:
     """For each request, its paths that can reach the threshold, in this `order`."""
     if swaps == "single":
         viable = greatest_fidelities(paths, np.full_like(instance.memory(), 2)) > 0
-    else:  # faster swaps reach further than any numerology does, so only the links' own losses rule a path out
-        viable = 0.25 + 0.75 * np.exp(-paths.losses.sum(axis=1)) >= paths.threshold
+    else:  # faster swaps reach further than any numerology does, so only its links and gates rule a path out
+        gates = [paths.hardware.gate[paths.nodes_of(p)[1:-1]].sum() for p in range(len(paths.hops))]
+        viable = 0.25 + 0.75 * np.exp(-paths.losses.sum(axis=1) - gates) >= paths.thresholds()
     order = order[viable[order]]
     choices = np.full((len(instance.requests), np.bincount(paths.group).max(initial=0)), -1)
     for group, (first, size) in enumerate(zip(paths.first, paths.size)):
@@ -99,7 +104,7 @@ def run_swap_asap(
     routes: Routes, whole_runs: bool, physics: Physics, ledger: Ledger, rng: np.random.Generator, runs: np.ndarray
 ) -> None:
     """Fill `runs` with totals."""
-    blanks, hops, choices, request, frees = routes
+    blanks, hops, terms, choices, request, frees = routes
     count, (nodes, slots) = len(choices), ledger.free.shape
     chains = np.empty((count, blanks.shape[1]), blanks.dtype)
     for totals in runs:
@@ -109,25 +114,29 @@ def run_swap_asap(
                 room[v] = ledger.free[v, slot - 1]
             # The tries under way keep their memory, if it is still there.
             for c in range(count):
+                if path[c] >= 0 and slot > terms[path[c]]["deadline"]:
+                    path[c] = -1
                 if path[c] >= 0 and frees:
-                    _drop_below_threshold(chains, c, hops[path[c]], physics.threshold)
+                    _drop_below_threshold(chains, c, hops[path[c]], terms[path[c]]["threshold"])
                 if path[c] >= 0 and (done[request[c]] or not _bind(chains, c, hops[path[c]], frees, room)):
                     path[c] = -1
             # The others start on their first path that has room.
             for c in range(count):
                 for n in range(choices.shape[1]):
                     p = choices[c, n]
-                    if p >= 0 and path[c] < 0 and not done[request[c]] and _bind(blanks, p, hops[p], False, room):
+                    if p < 0 or path[c] >= 0 or done[request[c]]:
+                        break
+                    if terms[p]["release"] <= slot <= terms[p]["deadline"] and _bind(blanks, p, hops[p], False, room):
                         path[c] = p
                         reset(chains, c, blanks, p)
             # Each try delivers, or else attempts and swaps what it can.
             for c in range(count):
                 if path[c] < 0 or done[request[c]]:
                     continue
-                length = hops[path[c]]
+                length, threshold = hops[path[c]], terms[path[c]]["threshold"]
+                _drop_below_threshold(chains, c, length, threshold)
                 done[request[c]] = deliver(chains, c, length, slot, physics, ledger)
                 if not done[request[c]]:
-                    _drop_below_threshold(chains, c, length, physics.threshold)
                     _give_orders(chains, c, length, whole_runs, frees)
                     if len(ledger.events):
                         log_chain(chains, c, length, slot, ledger)
@@ -135,7 +144,8 @@ def run_swap_asap(
                         if chains[c, k]["order"] & ATTEMPT:
                             attempt_link(chains, c, k, rng)
                     advance(chains, c, length, slot, physics, ledger, rng)
-                    done[request[c]] = physics.instant and deliver(chains, c, length, slot, physics, ledger)
+                    if physics.instant and fidelity_of(chains[c, 0]["loss"]) >= threshold:
+                        done[request[c]] = deliver(chains, c, length, slot, physics, ledger)
         end_run(ledger, totals)
 
 

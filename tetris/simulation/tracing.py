@@ -12,8 +12,9 @@ class Event(NamedTuple):
     """In `slot`, try number `chain` has an ``attempt``, a ``pair`` or a ``delivery`` between two nodes.
 
     Each holds one unit of memory at both. The outcomes, which hold none, are a ``failed attempt``, and a ``swap`` or
-    ``failed swap``, whose `source` and `target` are the node that swaps. Only a pair or a delivery has a `fidelity`;
-    the others have NaN. ``adaptive`` pools its pairs, and numbers its tries anew in each slot.
+    ``failed swap``, whose `source` and `target` are the node that swaps; and a ``purification`` or ``failed
+    purification``. Only a pair or a delivery has a `fidelity`; the others have NaN. ``adaptive`` pools its pairs, and
+    numbers its tries anew in each slot.
     """
 
     slot: int

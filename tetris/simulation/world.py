@@ -15,11 +15,11 @@ from ..errors import integer
 from ..instance import Instance
 from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import Paths, odds_of
-from ..kernels.rows import Decay, fidelity_of, wait
+from ..kernels.rows import Hardware, decay_between, fidelity_of, wait
 
 ATTEMPT, SWAP = 1, 2  # bits of an order at node k: attempt the link to k + 1; swap here
-EVENTS = ("attempt", "pair", "delivery", "failed attempt", "swap", "failed swap")
-ATTEMPTED, HELD, HANDED_OVER, FAILED_ATTEMPT, SWAPPED, FAILED_SWAP = range(len(EVENTS))
+EVENTS = ("attempt", "pair", "delivery", "failed attempt", "swap", "failed swap", "purification", "failed purification")
+ATTEMPTED, HELD, HANDED_OVER, FAILED_ATTEMPT, SWAPPED, FAILED_SWAP, PURIFIED, FAILED_PURIFICATION = range(len(EVENTS))
 EVENT = np.dtype([("slot", "i8"), ("chain", "i8"), ("kind", "i8"), ("u", "i8"), ("v", "i8"), ("fidelity", "f8")])
 FIDELITY_SUM, DELIVERED, SLOT_SUM, LOGGED = range(4)  # a run's totals; the third sums the deliveries' slots
 
@@ -41,8 +41,7 @@ CELL = np.dtype(
 class Physics(NamedTuple):
     """What a run takes as given. With `instant` swaps, a link is made, swapped and delivered within one slot."""
 
-    decay: Decay
-    threshold: float
+    hardware: Hardware
     instant: bool
     cutoff: int
 
@@ -116,6 +115,12 @@ def log_event(ledger: Ledger, slot: int, c: int, kind: int, u: int, v: int, loss
 
 
 @kernel
+def aged(loss: float, u: int, v: int, physics: Physics) -> float:
+    """The loss of a pair that nodes u and v hold, a slot later."""
+    return wait(loss, decay_between(physics.hardware, u, v))
+
+
+@kernel
 def advance(
     chains: np.ndarray, c: int, hops: int, slot: int, physics: Physics, ledger: Ledger, rng: np.random.Generator
 ) -> bool:
@@ -131,7 +136,7 @@ def advance(
             free[cell["node"], slot - 1] -= 1
             free[chains[c, max(cell["reach"], k + 1)]["node"], slot - 1] -= 1
         if cell["reach"] and not physics.instant:
-            cell["loss"] = wait(cell["loss"], physics.decay)
+            cell["loss"] = aged(cell["loss"], cell["node"], chains[c, cell["reach"]]["node"], physics)
     # From the source onward, each pair absorbs those that are swapped onto it, and free links are attempted.
     for k in range(hops):
         cell = chains[c, k]
@@ -145,14 +150,15 @@ def advance(
                         ledger, slot, c, SWAPPED if swapped else FAILED_SWAP, other["node"], other["node"], np.nan
                     )
                 works &= swapped
-                cell["loss"], cell["age"] = cell["loss"] + other["loss"], max(cell["age"], other["age"])
+                cell["loss"] += other["loss"] + physics.hardware.gate[other["node"]]
+                cell["age"] = max(cell["age"], other["age"])
                 cell["reach"], other["reach"] = other["reach"], 0
             succeeded &= works
             is_finished = physics.instant and cell["reach"] == hops and k == 0
             if not works or (cell["age"] >= physics.cutoff and not is_finished):
                 cell["reach"] = 0
             elif physics.instant and not is_finished:
-                cell["loss"] = wait(cell["loss"], physics.decay)
+                cell["loss"] = aged(cell["loss"], cell["node"], chains[c, cell["reach"]]["node"], physics)
             cell["age"] += 1
         elif cell["order"] & ATTEMPT and not physics.instant:
             made = attempt_link(chains, c, k, rng)
@@ -184,9 +190,9 @@ def log_chain(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) 
 
 @kernel
 def deliver(chains: np.ndarray, c: int, hops: int, slot: int, physics: Physics, ledger: Ledger) -> bool:
-    """Hand over chain c's end-to-end pair, if it has one at or above the threshold."""
+    """Hand over chain c's end-to-end pair, if it has one. The policy sees to its threshold."""
     cell = chains[c, 0]
-    if cell["reach"] != hops or fidelity_of(cell["loss"]) < physics.threshold:
+    if cell["reach"] != hops:
         return False
     hand_over(ledger, slot, c, cell["node"], chains[c, hops]["node"], cell["loss"], physics)
     return True

@@ -11,6 +11,8 @@
 
 The LP has one kind of row that (7) lacks: a node with c units has room for only ⌊c/2⌋ plans that hold two.
 
+With `max_pairs` above 1, the numerologies include those that purify their links, and the bound covers them too.
+
 Rounds, the work within them, listed numerologies and the solver's nodes are capped by counts, never by time. At a
 cap the result is the best schedule so far with the bound that was proved, and a warning is logged.
 """
@@ -19,12 +21,13 @@ import numpy as np
 
 from ...errors import log
 from ...instance import Instance
-from ...kernels.paths import greatest_fidelities, path_arrays, to_plans
+from ...kernels.paths import path_arrays, to_plans
 from ...schedule import Schedule, schedule_of
 from .. import flto, search
 from ..bound import ub
 from ..options import Options
-from .master import NOISE, SCALE, Master
+from .master import NOISE, SCALE, Master, greatest_worths
+from .purified import links_of, purified_plans
 
 ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten times as much
 
@@ -39,6 +42,15 @@ def certified(instance: Instance, options: Options) -> Schedule:
     return schedule
 
 
+def can_purify(instance: Instance, memory: np.ndarray, max_pairs: int) -> np.ndarray:
+    """For each path of `path_arrays`, whether an acceptable plan fits into `memory` with up to so many pairs a link."""
+    paths = path_arrays(instance)
+    links = links_of(instance, paths, max_pairs)
+    # With chance left aside, fidelity alone decides, and few labels are needed.
+    paths, links = paths._replace(prob=np.ones_like(paths.prob)), links._replace(share=np.ones_like(links.share))
+    return greatest_worths(paths, links, memory) > 0
+
+
 def stopped_short(value: float, bound: float, gap: float) -> bool:
     """Whether a result's bound is further above its value than `gap` and the solver's rounding allow."""
     return value > 0 and bound > value * (1 + gap + 1e-6)
@@ -48,13 +60,14 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     """`certified` without its warning, which a sweep gives once for all its trials."""
     paths, memory = path_arrays(instance), instance.memory()
     start = flto.choose(paths, memory.copy())[0]
-    best = greatest_fidelities(paths, memory)
+    links = links_of(instance, paths, options.max_pairs)
+    best = greatest_worths(paths, links, memory)
     # Values reach the solver in this unit. If nothing is worth anything, there is nothing to solve.
-    unit = float((paths.prob * best).max(initial=0)) / SCALE
+    unit = float(best.max(initial=0)) / SCALE
     if unit < 1e-300:
         return schedule_of("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
     effort = options.effort * (10 if options.gap == 0 else 1)
-    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), memory, start, effort)
+    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), links, memory, start, effort)
     rounds, listed, nodes = (max(1, round(cap * effort)) for cap in (ROUNDS, LISTED, NODES))
     bound, factor = np.inf, 1 + options.gap
 
@@ -80,10 +93,10 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     slack = latest - master.value() * factor
     if is_open() and master.work_left > 0 and master.list_all(prices, gains - slack, listed):
         bound = min(bound, max(master.improve(bound / factor, options.gap, nodes), latest - slack))
-    if is_open():  # on a long path, step 1 may have stopped above UB
+    if is_open() and options.max_pairs == 1:  # on a long path, step 1 may have stopped above UB
         bound = min(bound, ub(instance).expected_fidelity_sum / unit + NOISE)
 
-    plans = to_plans(instance, paths, master.choices())
+    plans = purified_plans(instance, paths, master.choices())
     # Requests worth too little for the solver to notice are served from what is left.
     plans += to_plans(instance, paths, flto.choose(*master.leftover(paths))[0])
     return schedule_of("certified", plans, float(bound * unit))

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..._support.highs import LinearProgram
 from ...kernels.compiled import kernel
-from ...kernels.paths import Choices, Odds, Paths, certain_odds, fidelities
-from ...kernels.rows import ENTRY, fits, reserve
-from .labels import Query, price_path
+from ...kernels.paths import Choices, Odds, Paths, certain_odds, greatest_fidelities
+from ...kernels.rows import ENTRY, holding_interval
+from .labels import FIELDS, Query, price_path
+from .purified import Links, link_units, scores
 
 SCALE = 1e4  # the best numerology's value, as HiGHS should see it
 NOISE = 1e-6  # a gain below this, on that scale, is the solver's rounding
@@ -24,11 +25,13 @@ class Relaxation:
     """The linear relaxation of (7) over the columns known, and the pricing that finds more.
 
     It has a row for each group of identical requests, and one for each entry of `capacity` that is `contested`.
-    ``capacity[0]`` is the memory, by node and slot. ``capacity[1]`` limits the plans that hold two units there.
+    ``capacity[0]`` is the memory, by node and slot. ``capacity[1]`` limits the plans that hold both their links there.
     """
 
-    def __init__(self, paths: Paths, odds: Odds, memory: np.ndarray, contested: np.ndarray, effort: float) -> None:
-        self.paths, self.odds, self.memory, self.contested = paths, odds, memory, contested
+    def __init__(
+        self, paths: Paths, odds: Odds, links: Links, memory: np.ndarray, contested: np.ndarray, effort: float
+    ) -> None:
+        self.paths, self.odds, self.links, self.memory, self.contested = paths, odds, links, memory, contested
         self.capacity = np.stack([memory, memory // 2])
         self.row_of = np.where(contested, contested.cumsum().reshape(contested.shape) - 1, -1)
         self.limits = np.concatenate([self.capacity[contested], paths.size])  # of every row
@@ -36,7 +39,7 @@ class Relaxation:
         self.offers, self.width = OFFERS * effort, np.full(len(paths.hops), WIDEST)
         self.work_left, self.entries = WORK * effort * len(paths.hops), 0
         # Room for the labels of one path: at least one for each state.
-        self.pool = np.empty((500_000 + 2 * paths.nodes.shape[1] ** 2 * memory.shape[1], 6))
+        self.pool = np.empty((500_000 + 2 * paths.nodes.shape[1] ** 2 * memory.shape[1], len(FIELDS)))
         self.columns: dict[tuple[int, bytes], int] = {}
         self.path, self.rows = np.zeros(0, np.int64), np.zeros((0, paths.nodes.shape[1]), ENTRY)
 
@@ -44,14 +47,17 @@ class Relaxation:
         """Add the numerologies that are new and acceptable, and say if any was."""
         paths, new, entries = self.paths, [], []
         first_group = int(self.contested.sum())  # the groups' rows follow those of memory
-        fidelity = fidelities(paths, path, rows)
+        fidelity, share = scores(paths, self.links, path, rows)
+        acceptable = fidelity >= paths.thresholds()[path]
+        for n in np.flatnonzero(rows["spare"].any(axis=1)).tolist():  # a merged label may purify without the room
+            acceptable[n] &= _fits(rows[n], paths.nodes_of(path[n]), self.memory)
         for n, (p, row) in enumerate(zip(path.tolist(), rows)):
-            if (key := (p, row.tobytes())) not in self.columns and fidelity[n] >= paths.threshold:
+            if (key := (p, row.tobytes())) not in self.columns and acceptable[n]:
                 self.columns[key] = len(self.columns)
                 new.append(n)
                 steps = self.odds.link[p], self.odds.swap[p]
                 entries.append(_entries(row, paths.nodes_of(p), steps, self.row_of, first_group + paths.group[p]))
-        self.extend(paths.prob[path[new]] * fidelity[new], entries)
+        self.extend(paths.prob[path[new]] * share[new] * fidelity[new], entries)
         self.entries += sum(len(units) for _, units in entries)
         self.path = np.concatenate([self.path, path[new]])
         self.rows = np.concatenate([self.rows, rows[new]], dtype=ENTRY)  # to infer a record's type is slow
@@ -74,18 +80,18 @@ class Relaxation:
         prices = row_prices.cumsum(axis=0)  # a second unit pays for both rows
         gains, found = floor.copy(), []
         for p, group in enumerate(paths.group.tolist()):
-            rows, gain = self._price(p, room, prices, floor[group])
+            rows, gain = self.price(p, room, prices, floor[group])
             gains[group] = max(gains[group], gain.max(initial=0))
             order = np.argsort(-gain, kind="stable")
             found.append(rows[order[gain[order] > floor[group] + NOISE]][:PER_ROUND])
         bound = (self.capacity * row_prices).sum() + (paths.size * gains).sum()
         return prices, gains, bound, self._add_by_path(found)
 
-    def _price(self, p: int, room: np.ndarray, prices: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    def price(self, p: int, room: np.ndarray, prices: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
         """`price_path`, with ever narrower sets until it finishes. With one label to a set, it always does."""
         while True:
             query = Query(floor, False, self.width[p], self.offers if self.width[p] > 1 else np.inf)
-            rows, gain, offers = price_path(self.paths, self.odds, p, room, prices, query, self.pool)
+            rows, gain, offers = price_path(self.paths, self.odds, self.links, p, room, prices, query, self.pool)
             if offers < np.inf:
                 self.work_left -= offers
                 return rows, gain
@@ -99,15 +105,15 @@ class Relaxation:
 class Master(Relaxation):
     """The integer program, and `counts`: how often the best schedule known uses each column."""
 
-    def __init__(self, paths: Paths, memory: np.ndarray, start: Choices, effort: float) -> None:
+    def __init__(self, paths: Paths, links: Links, memory: np.ndarray, start: Choices, effort: float) -> None:
         # A node needs no row in a slot in which it could serve all its requests at once.
         demand = np.zeros(len(memory), np.int64)
         for p in np.flatnonzero(paths.prob):
-            demand[paths.nodes_of(p)] += 2 * paths.size[paths.group[p]]
+            demand[paths.nodes_of(p)] += 2 * links.loss.shape[2] * paths.size[paths.group[p]]
         contested = demand[:, None] > memory
         # c units have room for ⌊c/2⌋ plans that hold two. If c is even the first row implies it, and if 1 pricing does.
         is_odd = (memory % 2 == 1) & (memory > 1)
-        super().__init__(paths, certain_odds(paths), memory, np.stack([contested, contested & is_odd]), effort)
+        super().__init__(paths, certain_odds(paths), links, memory, np.stack([contested, contested & is_odd]), effort)
         self.values, self.counts = np.zeros(0), np.zeros(0, np.int64)
         self.dive_left = DIVE * effort
         self.offer(start)
@@ -137,7 +143,7 @@ class Master(Relaxation):
             share = self.program.solve()[0] - fixed
             whole = np.floor(share + NOISE).astype(np.int64)
             for column in np.flatnonzero(whole):
-                reserve(*self._numerology(column), room, whole[column])
+                _reserve(*self._numerology(column), room, whole[column])
             fixed += whole
             partial = np.flatnonzero(share - whole > 10 * NOISE)
             if not len(partial):
@@ -148,8 +154,8 @@ class Master(Relaxation):
                 break
             # Round up the most valuable fraction if it fits, and else down.
             column = partial[np.argmax(((share - whole) * self.values)[partial])]
-            if fits(*self._numerology(column), room):
-                reserve(*self._numerology(column), room, 1)
+            if _fits(*self._numerology(column), room):
+                _reserve(*self._numerology(column), room, 1)
                 fixed[column] += 1
             else:
                 upper[column] = fixed[column]
@@ -167,7 +173,7 @@ class Master(Relaxation):
         for p, group in enumerate(self.paths.group.tolist()):
             least = floor[group] - NOISE if self.paths.prob[p] > 0 else 1.0
             query = Query(least, True, WIDEST, 10 * self.offers)
-            rows, _, offers = price_path(self.paths, self.odds, p, self.memory, prices, query, self.pool)
+            rows, _, offers = price_path(self.paths, self.odds, self.links, p, self.memory, prices, query, self.pool)
             most -= len({row.tobytes() for row in rows})  # a numerology may come once for each way round
             if most < 0 or offers == np.inf:
                 return False
@@ -193,7 +199,7 @@ class Master(Relaxation):
         """`paths` with only the requests that `choices` leaves unserved, and the memory that it leaves."""
         memory = self.memory.copy()
         for column in np.flatnonzero(self.counts):
-            reserve(*self._numerology(column), memory, self.counts[column])
+            _reserve(*self._numerology(column), memory, self.counts[column])
         served = np.bincount(paths.group[self.path].repeat(self.counts), minlength=len(paths.size))
         return paths._replace(first=paths.first + served, size=paths.size - served), memory
 
@@ -205,6 +211,37 @@ class Master(Relaxation):
         return self.rows[column], self.paths.nodes_of(self.path[column])
 
 
+def greatest_worths(paths: Paths, links: Links, memory: np.ndarray) -> np.ndarray:
+    """The greatest Pr·F on each path alone in the network, or more if labels were merged; 0 if none is acceptable."""
+    worth = paths.prob * greatest_fidelities(paths, memory)
+    # Only pricing can tell what purification adds. It is spared where even the best links would be no better.
+    at_best = 0.25 + 0.75 * np.exp(-links.loss.min(axis=2).sum(axis=1))
+    can_purify = np.isfinite(links.loss[:, :, 1:]).any(axis=(1, 2))
+    if len(hopeful := np.flatnonzero(can_purify & (at_best >= paths.thresholds()))):
+        free = np.zeros((2, *memory.shape))
+        alone = Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1)
+        for p in hopeful.tolist():
+            worth[p] = alone.price(p, memory, free, worth[p])[1].max(initial=worth[p])
+    return worth
+
+
+def _held(row: np.ndarray, nodes: np.ndarray) -> tuple[tuple[np.ndarray, slice], np.ndarray]:
+    """The part of the memory that a numerology spans, and its θ there. Unlike `kernels.rows`, it counts spare pairs."""
+    certain = np.ones(len(row))
+    units = _expected_memory(row[: len(nodes)], certain, certain).astype(np.int64)
+    return (nodes, slice(units.shape[1])), units
+
+
+def _fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
+    cells, units = _held(row, nodes)
+    return bool((units <= memory[cells]).all())
+
+
+def _reserve(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
+    cells, units = _held(row, nodes)
+    memory[cells] -= times * units
+
+
 @kernel
 def _entries(
     row: np.ndarray, nodes: np.ndarray, odds: tuple[np.ndarray, np.ndarray], row_of: np.ndarray, own: int
@@ -213,11 +250,12 @@ def _entries(
     used = _expected_memory(row[: len(nodes)], odds[0], odds[1])
     rows, units, count = np.full(1 + 2 * used.size, own), np.full(1 + 2 * used.size, 1.0), 1
     for k, v in enumerate(nodes):
+        _, both, end = holding_interval(row, k, len(nodes) - 1)
         for t in range(used.shape[1]):
             if used[k, t] > 0 and row_of[0, v, t] >= 0:
                 rows[count], units[count] = row_of[0, v, t], used[k, t]
                 count += 1
-            if used[k, t] == 2 and row_of[1, v, t] >= 0:
+            if both <= t < end and row_of[1, v, t] >= 0:
                 rows[count] = row_of[1, v, t]
                 count += 1
     return rows[:count], units[:count]
@@ -243,5 +281,5 @@ def _expected_memory(row: np.ndarray, link_prob: np.ndarray, swap_prob: np.ndarr
             copies = needed[k] / link_prob[k] if row[k]["entangle"] == slot else needed[k]
             for end in (k, k + 1):
                 if row[k]["entangle"] <= slot <= row[end]["release"]:
-                    used[end, slot - 1] += copies
+                    used[end, slot - 1] += copies * link_units(row[k]["spare"], slot - row[k]["entangle"])
     return used
