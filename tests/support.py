@@ -56,15 +56,63 @@ def chains():
     return [(instance_from_dict(case["instance"]), case["optimum"]) for case in cases]
 
 
-def decayed(instance, f):
+@cache
+def extended_cases():
+    """Forty one-request instances with uneven nodes, each with its optimum with and without purification."""
+    cases = map(json.loads, (DATA / "reference" / "extended.jsonl").read_text().splitlines())
+    return [(instance_from_dict(case["instance"]), case) for case in cases]
+
+
+def node_of(instance, v):
+    return instance.nodes[instance.index[v]]
+
+
+def terms(instance, request):
+    """A request's threshold, and the slots that it may use."""
+    own = request.fidelity_threshold
+    window = range(request.release, min(request.deadline or instance.slots, instance.slots) + 1)
+    return instance.fidelity_threshold if own is None else own, window
+
+
+def decayed(instance, f, *ends):
+    """The fidelity, a slot later, of a pair that the nodes `ends` hold."""
     law = instance.decoherence
     if f <= law.a:
         return f
+    times = [node_of(instance, v).coherence_ms or law.coherence_ms for v in ends] or [law.coherence_ms]
+    rate = (sum(time**-law.kappa for time in times) / len(times)) ** (1 / law.kappa)
     age = max(0.0, -math.log((f - law.a) / law.b)) ** (1 / law.kappa)
-    return law.a + law.b * math.exp(-((age + instance.slot_ms / law.coherence_ms) ** law.kappa))
+    return law.a + law.b * math.exp(-((age + instance.slot_ms * rate) ** law.kappa))
 
 
-def enumerate_plans(instance, path, memory=None, links_wait=True):
+def swapped(instance, left, right, u, k, v):
+    """What node k makes, in a slot, of a pair with u and one with v."""
+    left, right = decayed(instance, left, u, k), decayed(instance, right, k, v)
+    gate = node_of(instance, k).gate_fidelity
+    return gate * (left * right + (1 - left) * (1 - right) / 3) + (1 - gate) / 4
+
+
+def made_link(instance, u, v, count):
+    """A link of so many raw pairs: its fidelity, its chance, and its units by slots before the one when it exists."""
+    if count == 1:
+        return instance.link(u, v).fidelity, instance.link_prob(u, v), Counter([1])
+    (f, p, one), (g, q, other) = (made_link(instance, u, v, n) for n in (count - count // 2, count // 2))
+    f, g = decayed(instance, f, u, v), decayed(instance, g, u, v)
+    # Bennett and others' form, in fidelities. Gates that fail pass half the time, and leave a fidelity of 1/4.
+    f_bad, g_bad = (1 - f) / 3, (1 - g) / 3
+    good, passed = f * g + f_bad * g_bad, (f + f_bad) * (g + g_bad) + 4 * f_bad * g_bad
+    gate = node_of(instance, u).gate_fidelity * node_of(instance, v).gate_fidelity
+    good, passed = gate * good + (1 - gate) / 8, gate * passed + (1 - gate) / 2
+    return good / passed, p * q * passed, Counter({1: 2} | {before + 1: n for before, n in (one + other).items()})
+
+
+def chance(instance, m):
+    """The probability that every step of a numerology succeeds."""
+    links = [made_link(instance, *ends, count)[1] for ends, count in zip(pairwise(m.path), m.pairs)]
+    return math.prod(links + [node_of(instance, v).swap_prob for v in m.path[1:-1]])
+
+
+def enumerate_plans(instance, path, memory=None, links_wait=True, max_pairs=1):
     """Every numerology on `path` that fits, as (numerology, fidelity, units by node's position and slot)."""
     memory = instance.memory() if memory is None else memory
     rows = [instance.index[v] for v in path]
@@ -75,35 +123,44 @@ def enumerate_plans(instance, path, memory=None, links_wait=True):
         if t < 2:
             return []
         may_wait = links_wait or j > i + 1 or len(path) == 2
-        found = [(e, s, decayed(instance, f), held) for e, s, f, held in pairs(i, j, t - 1) if may_wait]
-        if j == i + 1:
-            held = Counter([(rows[i], t - 1), (rows[j], t - 1)])
-            found.append(((t - 1,), (), instance.link(path[i], path[j]).fidelity, held))
+        u, v = path[i], path[j]
+        found = [(e, s, decayed(instance, f, u, v), held) for e, s, f, held in pairs(i, j, t - 1) if may_wait]
+        for count in range(1, max_pairs + 1) if j == i + 1 else ():
+            f, _, units = made_link(instance, u, v, count)
+            if (first := t - max(units)) >= 1:
+                held = Counter({(rows[k], t - before): n for before, n in units.items() for k in (i, j)})
+                found.append((((first, count),), (), f, held))
         for k in range(i + 1, j):
             for (e1, s1, f1, h1), (e2, s2, f2, h2) in product(pairs(i, k, t - 1), pairs(k, j, t - 1)):
-                f1, f2 = decayed(instance, f1), decayed(instance, f2)
-                found.append((e1 + e2, (*s1, t - 1, *s2), f1 * f2 + (1 - f1) * (1 - f2) / 3, h1 + h2))
+                found.append((e1 + e2, (*s1, t - 1, *s2), swapped(instance, f1, f2, u, path[k], v), h1 + h2))
         now = Counter([(rows[i], t), (rows[j], t)])
         found = [(e, s, f, held + now) for e, s, f, held in found]
         return [item for item in found if all(units <= memory[v, slot - 1] for (v, slot), units in item[3].items())]
 
     return [
-        (tetris.Numerology(path, entangle, swap, t), f, held)
+        (tetris.Numerology(path, [e for e, _ in links], swap, t, pairs=[count for _, count in links]), f, held)
         for t in range(1, instance.slots + 1)
-        for entangle, swap, f, held in pairs(0, len(path) - 1, t)
+        for links, swap, f, held in pairs(0, len(path) - 1, t)
     ]
+
+
+def acceptable_plans(instance, request, memory=None, max_pairs=1):
+    """Those of `enumerate_plans`, on all of a request's paths, that meet its terms."""
+    threshold, window = terms(instance, request)
+    plans = [plan for path in request.paths for plan in enumerate_plans(instance, path, memory, max_pairs=max_pairs)]
+    return [(m, f, held) for m, f, held in plans if f >= threshold and min(m.entangle) in window and m.deliver in window]
 
 
 def cost(held, prices):
     return sum(units * prices[v, slot - 1] for (v, slot), units in held.items())
 
 
-def best_value(instance):
+def best_value(instance, max_pairs=1):
     """The optimum of (7), by exhaustive search with the one cut that needs no theory."""
     options = []
     for request in instance.requests:
-        plans = [(instance.path_prob(p), plan) for p in request.paths for plan in enumerate_plans(instance, p)]
-        valued = [(prob * f, held) for prob, (_, f, held) in plans if f >= instance.fidelity_threshold]
+        plans = acceptable_plans(instance, request, max_pairs=max_pairs)
+        valued = [(chance(instance, m) * f, held) for m, f, held in plans]
         options.append(sorted(valued, key=lambda option: -option[0]))
     left, best = instance.memory(), 0.0
 
@@ -171,6 +228,32 @@ def random_instance(seed, requests=4, slots=5, nodes=5, units=(1, 2, 2, 2, 3, 3,
     )
 
 
+def uneven(instance, seed, coherence_ms=40, thresholds=(None, 0.5, 0.6, 0.7)):
+    """The instance with nodes and requests that all differ."""
+    rng, slots = np.random.default_rng(seed), instance.slots
+    nodes = [
+        replace(v, coherence_ms=coherence_ms * 10 ** rng.uniform(-0.5, 0.5), gate_fidelity=rng.choice([1, 0.99, 0.97]))
+        for v in instance.nodes
+    ]
+    requests = [
+        replace(
+            request,
+            fidelity_threshold=thresholds[rng.integers(len(thresholds))],
+            release=rng.choice([1, 1, 2]),
+            deadline=[None, slots - 1, slots + 1][rng.integers(3)],
+        )
+        for request in instance.requests
+    ]
+    return replace(instance, nodes=nodes, requests=requests)
+
+
+def worth_purifying(seed, requests=3, slots=6):
+    """A small uneven instance with good memories and high thresholds."""
+    instance = random_instance(seed, requests, slots, nodes=4, units=(2, 3, 3, 4, 4, 4, 5, 6))
+    links = [replace(link, fidelity=0.5 + link.fidelity * 0.42) for link in instance.links]
+    return uneven(replace(instance, links=links), seed, 1000, (0.74, 0.78, 0.82, 0.86, 0.9))
+
+
 def long_path(hops, slots=13):
     """Fifty requests from end to end of one good path."""
     line = tetris.chain(np.linspace(0.985, 0.999, hops), prob=0.98, swap_prob=0.98, memory=10, slots=slots)
@@ -202,7 +285,7 @@ def shares_of(stages):
 
 
 def numerology_of(plan):
-    return tetris.Numerology(plan.path, plan.entangle, plan.swap, plan.deliver)
+    return tetris.Numerology(plan.path, plan.entangle, plan.swap, plan.deliver, pairs=plan.pairs)
 
 
 def network(links, requests, memory=4, **settings):

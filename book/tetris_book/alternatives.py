@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tetris.algorithms.single import best_fidelity, least_cost
+from tetris.extended import refuse_extensions
 from tetris.instance import Instance
 from tetris.numerology import Numerology, fidelity, remaining_memory
 from tetris.paper.symbols import argmax
@@ -35,6 +36,7 @@ def repriced_flto(instance: Instance, power: float) -> Schedule:
 
     A `power` of -1 is FLTO's own price, which rises as a node fills. At 0 the price is fixed, and at 1 it falls.
     """
+    refuse_extensions(instance, "repriced_flto")
     memory, waiting = np.maximum(instance.memory(), 1), dict(enumerate(instance.requests))
     chosen: dict[int, Numerology] = {}
     while True:
@@ -59,6 +61,7 @@ def two_batches(instance: Instance, runs: int, seed: int) -> float:
 
     The second half takes the requests that the first did not deliver, which are drawn anew in each run.
     """
+    refuse_extensions(instance, "two_batches")
     half = instance.slots // 2
     first, later = solve(replace(instance, slots=half), "flto"), replace(instance, slots=instance.slots - half)
     random, second = np.random.default_rng(seed), []

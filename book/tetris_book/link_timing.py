@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from tetris import physics
+from tetris.extended import decoherence_between
 from tetris.instance import Instance, Link
 
 
@@ -20,7 +21,8 @@ def as_timed(instance: Instance, flight: bool, flights_each: int = 3) -> Instanc
         # The chance that attempt j is the first to succeed, and how long its pair then waits.
         chances = [once * (1 - once) ** (j - 1) for j in attempts]
         waits_ms = [max(instance.slot_ms - j * period_ms, 0) + travel_ms for j in attempts]
-        aged = [instance.decoherence.wait(link.fidelity, ms) for ms in waits_ms]
+        decay = decoherence_between(instance, (link.source, link.target))
+        aged = [decay.wait(link.fidelity, ms) for ms in waits_ms]
         prob = min(math.fsum(chances), 1)
         mean = math.fsum(c * f for c, f in zip(chances, aged)) / prob if prob else link.fidelity
         return replace(link, prob=prob, fidelity=min(mean, link.fidelity))

@@ -17,6 +17,7 @@ import pandas as pd
 from tetris.errors import integer
 from tetris.experiments.instances import generate
 from tetris.experiments.statistics import ratio
+from tetris.extended import refuse_extensions
 from tetris.instance import Instance, Path
 from tetris.numerology import Numerology, fewest_slots, fidelity
 from tetris.physics import swap_fidelity
@@ -33,6 +34,7 @@ WITHIN, TWO_STEPS, AT_ONCE = "Long slots", "Long slots, two steps to entangle", 
 
 def fill(instance: Instance, shape: Shape, every: int, sort: bool) -> Served:
     """Give each request the first start with room. Starts are `every` steps apart."""
+    refuse_extensions(instance, "long slots")
     memory, served = instance.memory(), {}
     starts = range(0, instance.slots, every)
     for i in by_merit(instance) if sort else range(len(instance.requests)):

@@ -9,7 +9,8 @@ import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, explicit_lp, family, long_path, random_instance
 from tetris.algorithms import flto
 from tetris.algorithms.certified import master
-from tetris.algorithms.certified.labels import Query, price_path
+from tetris.algorithms.certified.labels import FIELDS, Query, price_path
+from tetris.algorithms.certified.purified import links_of
 from tetris.kernels.paths import certain_odds, path_arrays
 from tetris.kernels.rows import as_lists, numerology_fields
 
@@ -39,7 +40,8 @@ def priced(seed, slots=7):
 
 def price(instance, prices, query):
     paths = path_arrays(instance)
-    return price_path(paths, certain_odds(paths), 0, instance.memory(), prices, query, np.empty((99999, 6)))
+    links, pool = links_of(instance, paths, 1), np.empty((99999, len(FIELDS)))
+    return price_path(paths, certain_odds(paths), links, 0, instance.memory(), prices, query, pool)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -78,7 +80,8 @@ def test_three_units_hold_one_swap_at_a_time():
 def first_bound(instance):
     """The bound of step 1 alone, which no integer program has tightened."""
     paths, memory = path_arrays(instance), instance.memory()
-    program, grew = master.Master(paths, memory, flto.choose(paths, memory.copy())[0], effort=1), True
+    start = flto.choose(paths, memory.copy())[0]
+    program, grew = master.Master(paths, links_of(instance, paths, 1), memory, start, effort=1), True
     while grew:
         _, _, bound, grew = program.generate_columns(memory)
     return bound

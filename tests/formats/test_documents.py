@@ -64,7 +64,14 @@ BAD = {
     "links[4].prob: a link needs prob or length_km": edited("links.4.length_km", None),
     "links[0].key: 'fidelty' is not known; did you mean 'fidelity'?": edited("links.0.fidelty", 0.9),
     "nodes[0].memory: this key is missing": edited("nodes.0", {"id": "a", "swap_prob": 1}),
-    "version: 2 is newer": edited("version", 2),
+    "version: 3 is newer": edited("version", 3),
+    "nodes[0].coherence_ms: expected": edited("nodes.0.coherence_ms", 0),
+    "nodes[0].gate_fidelity: expected a number in (0, 1], got 0": edited("nodes.0.gate_fidelity", 0),
+    "requests[0].fidelity_threshold: expected a number in [0, 1], got 80": edited("requests.0.fidelity_threshold", 80),
+    "requests[0].release: expected a whole number": edited("requests.0.release", 0),
+    "requests[0].deadline: slot 2 is before the release, in slot 3": edited(
+        "requests.0", {"source": "a", "target": "e", "release": 3, "deadline": 2}
+    ),
     "format: expected 'tetris-instance', got 'tetris-schedule'": edited("format", "tetris-schedule"),
     "key 'slots' is given twice": TEXT.replace('"slots"', '"slots": 3, "slots"'),
     "not JSON: Expecting": TEXT[:-3],

@@ -10,7 +10,7 @@ import tetris
 from tests.support import enumerate_plans, random_instance
 from tetris.algorithms.bound import least_costs
 from tetris.kernels import rows
-from tetris.kernels.paths import nodes_and_losses, path_arrays
+from tetris.kernels.paths import line_of, path_arrays
 from tetris.kernels.recurrence import COST
 from tetris.paper import symbols
 from tetris.paper.recurrences import cost, f_hat
@@ -27,12 +27,13 @@ def one_request(seed):
 def test_a_row_is_its_numerology(seed):
     instance, path = one_request(seed)
     paths, c = path_arrays(instance), symbols.memory_left(instance, {})
-    nodes, losses = nodes_and_losses(paths, 0)
+    line = line_of(paths, 0)
+    nodes = line.nodes
     every = [m for m, _, _ in enumerate_plans(instance, path, np.full((5, 5), 2))]
     for m, row in zip(every, rows.rows_of(every), strict=True):
         memory = instance.memory()
         assert tetris.Numerology(*rows.numerology_fields(path, rows.as_lists(row))) == m
-        assert rows.delivered_fidelity(row, losses, paths.decay) == approx(tetris.fidelity(instance, m), abs=1e-12)
+        assert rows.delivered_fidelity(row, line) == approx(tetris.fidelity(instance, m), abs=1e-12)
         assert rows.fits(row, nodes, memory) == symbols.fits(symbols.θ(m), c)
         if rows.fits(row, nodes, memory):
             index = symbols.expected_fidelity(instance, m) / rows.resource_cost(row, nodes, memory)
@@ -43,8 +44,9 @@ def test_a_row_is_its_numerology(seed):
 
 def test_a_wait_is_eq5(seed):
     instance = random_instance(seed)
+    decay = rows.decay_between(rows.hardware_of(instance, instance.nodes), 0, 1)
     for fidelity in np.linspace(0.26, 0.99, 20):
-        waited = rows.fidelity_of(rows.wait(rows.loss_of(fidelity), rows.decay_of(instance)))
+        waited = rows.fidelity_of(rows.wait(rows.loss_of(fidelity), decay))
         assert waited == approx(instance.decoherence.wait(fidelity, instance.slot_ms), abs=1e-12)
 
 

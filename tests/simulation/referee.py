@@ -5,18 +5,15 @@ from functools import cache
 from itertools import combinations, product
 from math import prod
 
-from tests.support import decayed
+from scipy.optimize import linear_sum_assignment
 
-
-def swapped(instance, left, right):
-    left, right = decayed(instance, left), decayed(instance, right)
-    return left * right + (1 - left) * (1 - right) / 3
+from tests.support import decayed, swapped, terms
 
 
 def replay(instance, events):
     """The fidelity sum of a run traced with its outcomes. It fails an assertion if the run breaks a rule.
 
-    A pair is its route, the nodes that it was made through, and its fidelity.
+    A pair is its route, the nodes that it was made through, with its fidelity and the slot of its first attempt.
     """
     memory, available, served = instance.memory(), [], []
     assert all(1 <= event.slot <= instance.slots for event in events), "outside the batch"
@@ -26,7 +23,7 @@ def replay(instance, events):
             now[event.kind].append(event)
         holding = Counter(v for e in now["attempt"] + now["pair"] + now["delivery"] for v in (e.source, e.target))
         assert all(units <= memory[instance.index[v], slot - 1] for v, units in holding.items()), "memory"
-        served += [claim(available, event) for event in now["delivery"]]
+        served += [(*claim(available, event), slot) for event in now["delivery"]]
         pairs = [(event.chain, *claim(available, event)) for event in now["pair"]]
         available = links_made(instance, now["attempt"], now["failed attempt"])
         for swap in now["swap"] + now["failed swap"]:
@@ -34,30 +31,38 @@ def replay(instance, events):
             assert len(halves) == 2, "a swap needs two pairs that are in no other swap"
             for half in halves:
                 pairs.remove(half)
-            left, right = (route if route[0] == swap.source else route[::-1] for _, route, _ in halves)
+            left, right = (route if route[0] == swap.source else route[::-1] for _, route, *_ in halves)
             if swap.kind == "swap":
-                available.append((left[::-1] + right[1:], swapped(instance, halves[0][2], halves[1][2])))
-        available += [(route, decayed(instance, f)) for _, route, f in pairs]
-    assert all(f >= instance.fidelity_threshold - 1e-9 for _, f in served), "threshold"
+                f = swapped(instance, halves[0][2], halves[1][2], left[-1], swap.source, right[-1])
+                available.append((left[::-1] + right[1:], f, min(halves[0][3], halves[1][3])))
+        available += [(route, decayed(instance, f, route[0], route[-1]), began) for _, route, f, began in pairs]
     wanted = Counter((request.source, request.target) for request in instance.requests)
-    assert Counter((route[0], route[-1]) for route, _ in served) <= wanted, "one delivery for a request"
-    assert {route for route, _ in served} <= {path for r in instance.requests for path in r.paths}, "path sets"
-    return sum(f for _, f in served)
+    assert Counter((route[0], route[-1]) for route, *_ in served) <= wanted, "one delivery for a request"
+    assert {route for route, *_ in served} <= {path for r in instance.requests for path in r.paths}, "path sets"
+    takers = [[suits(instance, request, *delivery) for request in instance.requests] for delivery in served]
+    matched = linear_sum_assignment(takers, maximize=True) if served else ([], [])
+    assert all(takers[n][i] for n, i in zip(*matched)), "threshold or window"
+    return sum(f for _, f, *_ in served)
+
+
+def suits(instance, request, route, f, began, slot):
+    threshold, window = terms(instance, request)
+    return route in request.paths and f >= threshold - 1e-9 and began in window and slot in window
 
 
 def claim(available, event):
     """Take the pair that an event speaks of from what the slot before left."""
-    for route, f in available:
+    for route, f, began in sorted(available, key=lambda pair: -pair[2]):
         if {route[0], route[-1]} == {event.source, event.target} and abs(f - event.fidelity) < 1e-9:
-            available.remove((route, f))
-            return route if route[0] == event.source else route[::-1], f
+            available.remove((route, f, began))
+            return route if route[0] == event.source else route[::-1], f, began
     raise AssertionError("no such pair follows from the slot before")
 
 
 def links_made(instance, attempts, failures):
     tried, failed = (Counter((e.source, e.target) for e in events) for events in (attempts, failures))
     assert failed <= tried
-    return [(ends, instance.link(*ends).fidelity) for ends in (tried - failed).elements()]
+    return [(ends, instance.link(*ends).fidelity, attempts[0].slot) for ends in (tried - failed).elements()]
 
 
 def optimum(instance, may_decline=True):
@@ -78,10 +83,11 @@ def optimum(instance, may_decline=True):
         (i, j, f), *rest = pairs
         for held, gambles in uses(rest):
             yield held, gambles
-            yield [(i, j), *held], [(1, (i, j, decayed(instance, f))), *gambles]
+            yield [(i, j), *held], [(1, (i, j, decayed(instance, f, path[i], path[j]))), *gambles]
         for n, (k, far, g) in enumerate(rest):
             if k == j:
-                swap = instance.nodes[instance.index[path[j]]].swap_prob, (i, far, swapped(instance, f, g))
+                joined = swapped(instance, f, g, path[i], path[j], path[far])
+                swap = instance.nodes[instance.index[path[j]]].swap_prob, (i, far, joined)
                 for held, gambles in uses(rest[:n] + rest[n + 1 :]):
                     yield [(i, j), (j, far), *held], [swap, *gambles]
 

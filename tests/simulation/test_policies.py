@@ -8,8 +8,7 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.simulation.referee import swapped
-from tests.support import SCHEDULERS, certain, decayed, family, line, network
+from tests.support import SCHEDULERS, certain, decayed, family, line, network, swapped
 from tetris.simulation import trace
 
 pytestmark = pytest.mark.slow
@@ -58,7 +57,7 @@ def test_swap_asap_against_its_markov_chain(links, threshold):
                 i, j, f = pairs.pop(0)
                 if partner := next((pair for pair in pairs if pair[0] == j), None):
                     pairs.remove(partner)
-                    gambles.append((q, (i, partner[1], swapped(instance, f, partner[2]))))
+                    gambles.append((q, (i, partner[1], swapped(instance, f, partner[2], i, j, partner[1]))))
                 else:
                     gambles.append((1, (i, j, decayed(instance, f))))
             for wins in product([True, False], repeat=len(gambles)):

@@ -34,25 +34,33 @@ def node_slot_axes(ax: Axes, nodes: Sequence[NodeId], slots: int, title: str = "
 
 
 def tree(ax: Axes, numerology: Numerology, instance: Instance | None = None) -> None:
-    """Draw a strategy tree, as in Fig. 1: a box for each pair, with its fidelity if there is an `instance`."""
+    """Draw a strategy tree, as in Fig. 1: a box for each pair, with its fidelity if there is an `instance`.
+
+    Attempts are green, swaps blue and purifications pink. Where a purification's inputs lack room, they are dots.
+    """
     place = {node: k for k, node in enumerate(numerology.path)}
     points_a_node = ax.bbox.width * 72 / ax.figure.dpi / len(place)
     font: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": np.clip(points_a_node / 3.6, 6, 9)}
 
-    def draw_pair(pair: StrategyTree) -> tuple[float, int]:
-        """Draw a pair and all below it, and return where its box is."""
-        x = (place[pair.source] + place[pair.target]) / 2
-        text = plain_text(f"{pair.source}–{pair.target}")
-        below = [draw_pair(child) for child in pair.children] or [(x, pair.born - 1)]
+    def draw_pair(pair: StrategyTree, shift: float = 0, width: float = 1) -> tuple[float, int]:
+        """Draw a pair and all below it, and return where its box is. Purified pairs share their link's `width`."""
+        x = (place[pair.source] + place[pair.target]) / 2 + shift
+        has_room = width == 1 or width * points_a_node > 30
+        text = plain_text(f"{pair.source}–{pair.target}") if has_room else " "
+        if pair.is_purified:
+            below = [draw_pair(half, shift + side * width / 4, width / 2) for half, side in zip(pair.children, (-1, 1))]
+        else:
+            below = [draw_pair(child) for child in pair.children] or [(x, pair.born - 1)]
+        colour = PINK if pair.is_purified else BLUE if pair.children else GREEN
         for end in below:
-            ax.plot([x, end[0]], [pair.born, end[1]], color=BLUE if pair.children else GREEN, zorder=1)
-        box = {"boxstyle": "round", "facecolor": "white"}
+            ax.plot([x, end[0]], [pair.born, end[1]], color=colour, zorder=1)
+        box = {"boxstyle": "round" if has_room else "circle, pad=-0.15", "facecolor": "white"}
         if not pair.children:
             ax.text(*below[0], text, bbox=box | {"edgecolor": GREEN, "ls": "--"}, **font)
-        if instance is not None:
+        if instance is not None and has_room:
             new = StrategyTree(pair.source, pair.target, pair.born, pair.born, pair.children)
             text += f"\n{fidelity(instance, Numerology.from_tree(new)):.3f}"
-        ax.text(x, pair.born, text, bbox=box | {"edgecolor": BLUE}, **font)
+        ax.text(x, pair.born, text, bbox=box | {"edgecolor": PINK if pair.is_purified else BLUE}, **font)
         return x, pair.born
 
     draw_pair(numerology.tree())
@@ -61,12 +69,11 @@ def tree(ax: Axes, numerology: Numerology, instance: Instance | None = None) -> 
 
 
 def grid(ax: Axes, numerology: Numerology, slots: int | None = None) -> None:
-    """Draw a memory grid, as in Fig. 3(b): yellow for one unit and blue for two."""
+    """Draw a memory grid, as in Fig. 3(b): yellow for one unit, blue for two, and pink for purification's more."""
     held = numerology.memory(slots).T
     edges = np.arange(held.shape[1] + 1) - 0.5, np.arange(len(held) + 1) + 0.5
-    ax.pcolormesh(
-        *edges, held, cmap=ListedColormap(["white", YELLOW, SKY]), vmin=0, vmax=2, edgecolors="0.8", linewidth=0.5
-    )
+    colours = ListedColormap(["white", YELLOW, SKY, PINK])
+    ax.pcolormesh(*edges, held, cmap=colours, vmin=0, vmax=3, edgecolors="0.8", linewidth=0.5)
     for t, k in zip(*held.nonzero()):
         ax.text(k, t + 1, str(held[t, k]), ha="center", va="center", fontsize=9)
     outline(ax, held.T, "0.15", inset=0, tint=0)
