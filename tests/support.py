@@ -148,7 +148,9 @@ def acceptable_plans(instance, request, memory=None, max_pairs=1):
     """Those of `enumerate_plans`, on all of a request's paths, that meet its terms."""
     threshold, window = terms(instance, request)
     plans = [plan for path in request.paths for plan in enumerate_plans(instance, path, memory, max_pairs=max_pairs)]
-    return [(m, f, held) for m, f, held in plans if f >= threshold and min(m.entangle) in window and m.deliver in window]
+    return [
+        (m, f, held) for m, f, held in plans if f >= threshold and min(m.entangle) in window and m.deliver in window
+    ]
 
 
 def cost(held, prices):

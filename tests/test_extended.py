@@ -52,7 +52,9 @@ def test_a_plan_without_purification_looks_as_it_did():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_plan_has_the_enumerations_fidelity_chance_and_memory(seed):
-    instance = replace(worth_purifying(seed, slots=5 + seed // 3), requests=[tetris.Request(0, 2)], fidelity_threshold=0)
+    instance = replace(
+        worth_purifying(seed, slots=5 + seed // 3), requests=[tetris.Request(0, 2)], fidelity_threshold=0
+    )
     plans = enumerate_plans(instance, (0, 1, 2), max_pairs=5)
     assert any(m.is_purified for m, _, _ in plans)
     for m, f, held in plans[:: 1 + len(plans) // 30]:

@@ -72,7 +72,9 @@ def purified(first, second, gate):
         cnot = q.expand_operator(q.gates.cnot(), [2] * 4, [control, target])
         # A gate that fails leaves both of its qubits in a random state.
         paulis = [q.expand_operator(q.tensor(a, b), [2] * 4, [control, target]) for a, b in product(PAULIS, repeat=2)]
-        state = gate[control] * cnot * state * cnot.dag() + (1 - gate[control]) * sum(p * state * p for p in paulis) / 16
+        state = (
+            gate[control] * cnot * state * cnot.dag() + (1 - gate[control]) * sum(p * state * p for p in paulis) / 16
+        )
     agree = [q.tensor(ONE, ONE, q.basis([2, 2], [bit, bit]).proj()) for bit in (0, 1)]
     kept = sum(outcome * state * outcome for outcome in agree).ptrace([0, 1])
     return q.expect(kept, BELL) / kept.tr().real, kept.tr().real

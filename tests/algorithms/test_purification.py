@@ -57,7 +57,7 @@ def test_unserved_counts_what_purification_could_serve(seed):
 
 
 def test_a_sweep_passes_max_pairs_to_certified_alone(caplog):
-    common = {"setup": "published", "coherence_ms": 400, "fidelity_threshold": 0.9, "requests": 10}
+    common = {"setup": "published", "coherence_ms": 400, "fidelity_threshold": 0.85, "requests": 20}
     table = tetris.sweep({"max_pairs": [1, 2]}, ["flto", "certified", "ub"], 2, workers=1, cache=False, **common)
     sums = table.groupby(["algorithm", "max_pairs"])["expected_fidelity_sum"].sum()
     by_hand = [certified(tetris.generate(trial=trial, **common), max_pairs=2) for trial in range(2)]
@@ -70,7 +70,7 @@ def test_a_sweep_passes_max_pairs_to_certified_alone(caplog):
     "given, message",
     [
         ({"max_pairs": 2, "algorithms": ["flto"]}, "max_pairs: none of these"),
-        ({"max_pairs": 9}, "max_pairs: expected"),
+        ({"max_pairs": 9}, "max_pairs: 9 is above the limit of 8"),
         ({"max_pairs": 2, "rules": "published"}, "max_pairs: the authors' code"),
         ({"requests": [tetris.Request(0, 1, release=2)], "rules": "published"}, "release: the authors' code"),
     ],

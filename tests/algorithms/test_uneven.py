@@ -34,7 +34,7 @@ def test_the_best_plan_for_one_request(seed):
         found = [tetris.fidelity(instance, m) for m in extremes if m]
         assert found == approx([min(values), max(values)] if values else [])
     best = max((chance(instance, m) * f for m, f, _ in acceptable_plans(instance, request)), default=0)
-    assert tetris.solve(instance, "search").expected_fidelity_sum == approx(best)
+    assert tetris.solve(instance, "certified", gap=0).expected_fidelity_sum == approx(best)
     assert bool(tetris.solve(instance).accepted) == (best > 0)
 
 
@@ -70,7 +70,7 @@ def test_a_baselines_first_slot_is_the_release(algorithm):
     assert tetris.solve(instance, algorithm).accepted[0].entangle == (4, 4)
 
 
-@pytest.mark.parametrize("flaw", [{"coherence_ms": 4}, {"gate_fidelity": 0.7}])
+@pytest.mark.parametrize("flaw", [{"coherence_ms": 4}, {"gate_fidelity": 0.55}])
 def test_the_fidelity_routing_avoids_a_poor_node(flaw):
     instance = network(line("sad") + line("sbcd"), ["sd"])
     flawed = replace(instance, nodes=[replace(v, **flaw) if v.id == "a" else v for v in instance.nodes])

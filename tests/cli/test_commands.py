@@ -139,3 +139,20 @@ def test_stdin_and_a_console_without_unicode():
     with open(SAMPLE) as stream:
         result = python("-m", "tetris", "solve", "-", stdin=stream, env={"PYTHONIOENCODING": "ascii"}, check=True)
     assert r"Z\xfcrich" in result.stdout
+
+
+@pytest.mark.slow
+def test_solve_says_when_purification_would_help(run, tmp_path):
+    file = str(DATA / "version-2" / "instance.json")
+    assert "lift 1 of those to the threshold: try --algorithm certified --max-pairs 2" in run("solve", file).out
+    words = "solve", file, "--algorithm", "certified", "--max-pairs", "2"
+    out = run(*words, "--plot", "plan.png").out
+    assert "2 of 2 requests" in out and "pairs" in out and "purification" not in out
+    (tmp_path / "s.json").write_text(run(*words, "--json").out)
+    assert run("check", file, "s.json").out.startswith("valid")
+    assert "without purification" in run("simulate", file, "--schedule", "s.json", "--bound").out
+    assert "'certified' plans purification" in run("solve", file, "--max-pairs", "2", status=2).err
+    assert "ub bounds plans without purification" in run("compare", file, "--max-pairs", "2").err
+    tetris.save(tetris.chain([0.7, 0.7], fidelity_threshold=0.95), "hopeless.json")
+    out = run("solve", "hopeless.json").out
+    assert "1 below the threshold" in out and "purification" not in out

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import tetris
+from tests.test_extended import LINE, PLAN
 from tetris.plots.schedules import colour_of, outline
 from tetris_book.display import report
 from tetris_book.examples import crowded_chain
@@ -102,3 +103,11 @@ def test_a_schedule_shows_on_the_graph_that_it_was_made_from(caplog):
         tetris.plots.network(ax := Figure().subplots(), drawn, schedule)
         assert sum(len(lines.get_segments()) for lines in ax.collections[2:]) == links
         assert ("1 of the 1 plans leave this graph" in caplog.text) == (links == 0)
+
+
+def test_a_purified_plan_shows_each_pair_and_each_unit():
+    tetris.plots.tree(ax := Figure().subplots(), PLAN, LINE)
+    boxes = {text.get_position(): text.get_text() for text in ax.texts}
+    assert boxes[0.25, 2] == boxes[0.75, 2] == "a–b\n0.850" and boxes[1, 4] == "a–c\n0.810" and len(boxes) == 8
+    tetris.plots.grid(ax := Figure().subplots(), PLAN)
+    assert {text.get_position(): text.get_text() for text in ax.texts}[1, 2] == "3"

@@ -9,8 +9,9 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import DATA, ROOT, SCHEDULERS
+from tests.support import DATA, ROOT, SCHEDULERS, uneven
 from tetris.cli import main
+from tetris.extended import purify
 from tetris.simulation import Outcome
 from tetris.simulation.replay import TIMINGS, deliveries, missing
 from tetris_book import replays
@@ -45,6 +46,34 @@ def test_without_losses_every_plan_has_our_fidelity(name):
         schedule = tetris.solve(instance, algorithm)
         (found,) = deliveries(replays.without_losses(instance), schedule, "model", 1, 0)[1]
         assert len(found) > 0 and found == approx([plan.fidelity for plan in schedule.accepted], abs=1e-6, rel=0)
+
+
+@needs_sequence
+@pytest.mark.parametrize("seed", range(3))
+def test_on_uneven_nodes_every_plan_has_our_fidelity(seed):
+    instance = uneven(reference(f"default-0{seed}"), seed, coherence_ms=200)
+    schedule = tetris.solve(instance)
+    (found,) = deliveries(replays.without_losses(instance), schedule, "model", 1, 0)[1]
+    assert len(found) > 5 and found == approx([plan.fidelity for plan in schedule.accepted], abs=1e-6, rel=0)
+
+
+@needs_sequence
+@pytest.mark.parametrize("first, second, gates", [(0.7, 0.7, (1, 1)), (0.95, 0.8, (1, 1)), (0.9, 0.6, (0.97, 0.9))])
+def test_purification_is_sequences(first, second, gates):
+    from sequence.constants import BELL_DIAGONAL_STATE_FORMALISM
+    from sequence.entanglement_management.purification.bbpssw_bds import BBPSSW_BDS
+    from sequence.kernel.timeline import Timeline
+    from sequence.topology.node import QuantumRouter
+
+    timeline = Timeline(formalism=BELL_DIAGONAL_STATE_FORMALISM)
+    nodes = [QuantumRouter(name, timeline, 2, gate_fid=gate) for name, gate in zip("uv", gates)]
+    ours, theirs = (list(node.components[node.memo_arr_name]) for node in nodes)
+    for near, far, f in zip(ours, theirs, (first, second)):
+        timeline.quantum_manager.set([near.qstate_key, far.qstate_key], [f, *[(1 - f) / 3] * 3])
+    protocol = BBPSSW_BDS(nodes[0], "p", *ours)
+    protocol.set_others("q", "v", [memory.name for memory in theirs])
+    success, state = protocol.purification_res()
+    assert (state[0], success) == approx(purify(first, second, gates[0] * gates[1]), abs=1e-12)
 
 
 @needs_sequence

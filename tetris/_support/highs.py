@@ -54,6 +54,8 @@ class LinearProgram:
 
         The search ends at the value `enough`, at the relative `gap`, or after so many `nodes`.
         """
+        if not len(start):
+            return start, 0.0
         every = np.arange(len(start), dtype=np.int32)
         self._must(self.highs.changeColsIntegrality(len(start), every, np.ones(len(start), np.uint8)))
         self._set(objective_target=enough, mip_rel_gap=gap, mip_max_nodes=nodes, simplex_strategy=1)

@@ -84,7 +84,8 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     # Step 2.
     if is_open():
         master.dive(rounds)
-    if is_open():
+    # `search` does not purify, so it cannot help a schedule that has already passed UB.
+    if is_open() and (options.max_pairs == 1 or master.value() * unit < ub(instance).expected_fidelity_sum):
         master.offer(search.improve(paths, memory, start, options.seed, options.effort))
     if is_open() and master.work_left > 0:
         master.improve(bound / factor, options.gap / 4, nodes)

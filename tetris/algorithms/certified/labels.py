@@ -99,7 +99,7 @@ def price_path(
             noted[k] |= most > 1 and memory[nodes[k], t] < 2 * most
     least_loss, least_cost = _least_before(line, links.loss[p], odds.link[p], prices[0])
     place = np.zeros((hops + 1, hops + 1, 2, 2, slots, 2), np.int32)  # each state's range in the pool
-    top = offers = 0
+    top = offers = hops - hops  # not 0 itself, for which numba would compile every helper a second time
     for span in range(1, hops + 1):
         for i in range(hops + 1 - span):
             j = i + span
@@ -121,8 +121,8 @@ def price_path(
                                 continue
                             cost = here + _cost_of_making(room, prices, (a, b), spare) / odds.link[p, i]
                             if cost < np.inf and (spare == 0 or _is_promising(wanted, loss, cost, share)):
-                                end = WAYS * slot + spare
-                                label = loss, cost, share, noted[i] * end, noted[j] * end, t, i, -1, spare
+                                end, made = float(WAYS * slot + spare), (float(t), float(i), -1.0, float(spare))
+                                label = loss, cost, share, noted[i] * end, noted[j] * end, *made
                                 top = _offer(pool, (start, top), query, room, label)
                         for k in range(i + 1, j):
                             swap = _Swap(k, nodes[k], here, 1 / odds.swap[p, k], line.hardware.gate[nodes[k]])
@@ -206,10 +206,9 @@ def _offer_swaps(
             loss, share = pool[x, LOSS] + pool[y, LOSS] + swap.gate, pool[x, SHARE] * pool[y, SHARE]
             cost = swap.price + swap.tries * pool[x, COST] + swap.tries * pool[y, COST]
             if _is_promising(wanted, loss, cost, share) and _fit(room, swap.node, pool[x, FAR_END], pool[y, NEAR_END]):
-                label = loss, cost, share, pool[x, NEAR_END], pool[y, FAR_END], room.t, swap.k, x, y
+                made = float(room.t), float(swap.k), float(x), float(y)
+                label = loss, cost, share, pool[x, NEAR_END], pool[y, FAR_END], *made
                 top = _offer(pool, (start, top), wanted.query, room, label)
-        if top == len(pool):
-            break
     return top
 
 
@@ -227,40 +226,55 @@ def _offer_waits(
     return top
 
 
+# The next few run for every label. Each has one way out, for numba would otherwise count its references to the arrays,
+# which doubles the time.
+
+
 @kernel
 def _offer(pool: np.ndarray, own: Range, query: Query, room: _Room, label: tuple) -> int:
     """Add a label to the set `own`, dropping what is beaten unless every one is wanted. The new top."""
     start, top = own
-    if top == len(pool):
-        return top
-    x, ours = top if query.every else start, label[:5]
-    while x < top:
+    x, ours, is_new = top if query.every else start, label[:5], top < len(pool)
+    while is_new & (x < top):
         theirs = pool[x, LOSS], pool[x, COST], pool[x, SHARE], pool[x, NEAR_END], pool[x, FAR_END]
-        if _beats(room, theirs, ours):
-            return top
-        if _beats(room, ours, theirs):
+        is_new = not _beats(room, theirs, ours)
+        if is_new and _beats(room, ours, theirs):
             top -= 1
             for field in range(pool.shape[1]):
                 pool[x, field] = pool[top, field]
         else:
             x += 1
-    if top - start == query.width and not query.every:
+    if is_new and top - start == query.width and not query.every:
         _merge(pool, (start, top), label)
-        return top
-    _write(pool, top, label)
-    return top + 1
+    elif is_new:
+        _write(pool, top, label)
+        top += 1
+    return top
 
 
 @kernel
 def _beats(room: _Room, one: tuple, other: tuple) -> bool:
-    """Whether whatever can be built on the `other` label can be built as well on this `one`."""
-    return (
-        one[LOSS] <= other[LOSS]
-        and one[COST] <= other[COST]
-        and one[SHARE] >= other[SHARE]
-        and _leaves_as_much(room, room.s, one[NEAR_END], other[NEAR_END])
-        and _leaves_as_much(room, room.d, one[FAR_END], other[FAR_END])
+    """Whether whatever gains when built on the `other` label gains as much on this `one`.
+
+    A plan that gains is worth more than it costs, so a greater share makes up for a cost that is greater in proportion.
+    At each end, it must so far have left the next link as much room as the other has, or enough.
+    """
+    beats = (
+        one[LOSS] <= other[LOSS] and one[SHARE] >= other[SHARE] and one[COST] * other[SHARE] <= other[COST] * one[SHARE]
     )
+    for t in range(room.t if beats and one[NEAR_END:] != other[NEAR_END:] else 0):
+        beats &= _held(one[NEAR_END], t) <= max(_held(other[NEAR_END], t), room.memory[room.s, t] - room.most)
+        beats &= _held(one[FAR_END], t) <= max(_held(other[FAR_END], t), room.memory[room.d, t] - room.most)
+    return beats
+
+
+@kernel
+def _fit(room: _Room, v: int, one: float, other: float) -> bool:
+    """Whether node v has had room for both of the ends that meet there."""
+    fit = True
+    for t in range(room.t if one and other else 0):
+        fit &= _held(one, t) + _held(other, t) <= room.memory[v, t]
+    return fit
 
 
 @kernel
@@ -268,24 +282,6 @@ def _held(end: float, t: int) -> int:
     """The units that an end holds in column t."""
     slot, spare = divmod(int(end), WAYS)
     return link_units(spare, t + 1 - slot) if slot else 0
-
-
-@kernel
-def _leaves_as_much(room: _Room, v: int, one: float, other: float) -> bool:
-    """Whether, at node v, `one` end has so far left the next link as much room as the `other` has, or enough."""
-    for t in range(0 if one == other else room.t):
-        if _held(one, t) > max(_held(other, t), room.memory[v, t] - room.most):
-            return False
-    return True
-
-
-@kernel
-def _fit(room: _Room, v: int, one: float, other: float) -> bool:
-    """Whether node v has had room for both of the ends that meet there."""
-    for t in range(room.t if one and other else 0):  # noqa: SIM110, since numba has no `all` of a generator
-        if _held(one, t) + _held(other, t) > room.memory[v, t]:
-            return False
-    return True
 
 
 @kernel

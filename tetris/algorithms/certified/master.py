@@ -16,6 +16,7 @@ NOISE = 1e-6  # a gain below this, on that scale, is the solver's rounding
 PER_ROUND = 8  # numerologies that one path may add in a round
 OFFERS = 1e6  # labels that one path may try in a round, at effort 1
 WIDEST = 1024  # labels in a Pareto set, until a path runs out of offers
+NARROW = 4  # the same while rounding, which needs no bound, where purification makes the sets large
 WORK = 2.5e8  # offers over all rounds, for each path, at effort 1
 ENTRY_WORK = 30  # in a round, an entry of the LP takes about as long as this many offers
 DIVE = 2e7  # entries of the LP, summed over the steps that round its solution, at effort 1
@@ -138,6 +139,8 @@ class Master(Relaxation):
         """Round the LP's solution one numerology at a time, pricing again, `rounds` times, on what is left."""
         room, fixed = self.memory.copy(), np.zeros(len(self.counts), np.int64)
         upper = np.full(len(fixed), np.inf)
+        if self.links.loss.shape[2] > 1:
+            self.width = np.minimum(self.width, NARROW)
         for step in count():
             # Fix whatever the LP already takes whole.
             share = self.program.solve()[0] - fixed
