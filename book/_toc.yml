@@ -32,6 +32,7 @@ parts:
       - file: notebooks/hard
       - file: notebooks/paths
       - file: notebooks/chance
+      - file: notebooks/purification
       - file: notebooks/replay
   - caption: Your own work
     chapters:

@@ -16,7 +16,7 @@ if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are taken, so a sweep start
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 # The slowest pages beyond the paper, and the tests that drive other processes.
-LAST = ["chance", "hard", "margins", "optimum", "paths", "scheduler"]
+LAST = ["chance", "hard", "margins", "optimum", "paths", "purification", "scheduler"]
 LAST += ["test_install", "test_notebooks", "test_sweeps", "test_toys", "test_user_functions"]
 
 

@@ -16,7 +16,7 @@ from tetris.formats.files import write_atomically
 from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 from .quoted import renew_numbers
 
-SLOWEST = ["chance", "hard", "margins", "optimum", "paths", "scheduler", "scoreboard"]
+SLOWEST = ["chance", "hard", "margins", "optimum", "paths", "purification", "scheduler", "scoreboard"]
 IN_THE_README = {"primer": "headline.png", "scoreboard": "findings.png"}  # the last picture of each
 
 

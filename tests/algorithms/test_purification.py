@@ -36,9 +36,9 @@ def test_the_reference_optima(number):
 
 def test_several_requests_against_exhaustive_search(monkeypatch):
     gained = contested = 0
-    for seed in range(60):
-        instance, max_pairs = worth_purifying(seed, requests=2 + seed % 2), [2, 3, 4, 8][seed // 2 % 4]
-        instance = replace(instance, requests=[*instance.requests, instance.requests[0]])
+    for seed in range(100):
+        instance, max_pairs = worth_purifying(seed, requests=2 + seed % 2, slots=5), [2, 3, 4, 8][seed // 2 % 4]
+        instance = replace(instance, requests=instance.requests * 2)
         optimum, schedule = best_value(instance, max_pairs), certified(instance, gap=0, max_pairs=max_pairs)
         assert (schedule.expected_fidelity_sum, schedule.upper_bound) == approx((optimum, optimum), abs=1e-8, rel=0)
         with monkeypatch.context() as patch:  # every set of labels is merged into one

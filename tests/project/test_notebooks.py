@@ -35,6 +35,7 @@ ODD = {  # one trial, one point, algorithms that the text does not expect, and r
     "hard": "memory=0 setup=text families=short-batch algorithms=ub,tetris:solve",
     "paths": "algorithms=asap rules=published start=first",
     "chance": "runs=1 setup=text requests=0 link_prob=0 slots=1 swap_prob=0 memory=0",
+    "purification": "coherence_ms=5 thresholds=1 max_pairs=1 spread=1 setup=text",
     "replay": "measurements=replayed.json",
     "network": "requests=0 topology=topozoo/Abilene",
     "scheduler": "requests=0 rules=published",

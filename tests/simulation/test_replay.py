@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 from dataclasses import fields, replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -59,12 +60,14 @@ def test_on_uneven_nodes_every_plan_has_our_fidelity(seed):
 
 @needs_sequence
 @pytest.mark.parametrize("first, second, gates", [(0.7, 0.7, (1, 1)), (0.95, 0.8, (1, 1)), (0.9, 0.6, (0.97, 0.9))])
-def test_purification_is_sequences(first, second, gates):
+def test_purification_is_sequences(first, second, gates, request):
     from sequence.constants import BELL_DIAGONAL_STATE_FORMALISM
     from sequence.entanglement_management.purification.bbpssw_bds import BBPSSW_BDS
+    from sequence.kernel.quantum_manager import QuantumManager
     from sequence.kernel.timeline import Timeline
     from sequence.topology.node import QuantumRouter
 
+    request.addfinalizer(partial(QuantumManager.set_global_manager_formalism, QuantumManager.get_active_formalism()))
     timeline = Timeline(formalism=BELL_DIAGONAL_STATE_FORMALISM)
     nodes = [QuantumRouter(name, timeline, 2, gate_fid=gate) for name, gate in zip("uv", gates)]
     ours, theirs = (list(node.components[node.memo_arr_name]) for node in nodes)

@@ -1,4 +1,4 @@
-"""The book's other charts: shares, plain lines, rows of points, and spreads."""
+"""The book's other charts: shares, plain lines, rows of points, spreads, and maps of gains."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -97,4 +97,21 @@ def spread(samples: pd.DataFrame, x: str) -> Figure:
     ax.invert_yaxis()
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     label_axes(ax, x, "")
+    return canvas
+
+
+def gain_maps(frames: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
+    """A grid for each titled frame of `Estimate`s, with a cell's gain as its text and, on one scale, its colour."""
+    canvas, axes = new_figure(1, len(frames), (4.4, 3.6))
+    shades = [frame.map(lambda cell: cell.value).to_numpy(float) for frame in frames.values()]
+    most = np.nanmax([0.01, *np.ravel(shades)])
+    for ax, (title, frame), shade in zip(axes, frames.items(), shades):
+        ax.imshow(shade, cmap="Blues", vmin=0, vmax=most, origin="lower", aspect="auto")
+        for (row, column), cell in np.ndenumerate(frame.to_numpy()):
+            colour = "white" if cell.value > 0.6 * most else "black"
+            ax.text(column, row, f"{cell:.0%}", ha="center", va="center", fontsize=9, color=colour)
+        ax.set_xticks(range(len(frame.columns)), map(str, frame.columns))
+        ax.set_yticks(range(len(frame)), map(str, frame.index))
+        label_axes(ax, x, y if ax is axes[0] else "", title)
+        ax.grid(False)
     return canvas
