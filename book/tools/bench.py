@@ -31,6 +31,7 @@ from tetris.algorithms import baselines
 from tetris.experiments.instances import shared
 from tetris.simulation.bound import solve_relaxation
 from tetris_book import hard as benchmark
+from tetris_book.uneven import spread_out
 
 ROOT = Path(__file__).resolve().parents[2]
 Row = tuple[str, Any, float]  # what was measured, on which case, and the result
@@ -199,10 +200,46 @@ LONG_JOBS: dict[str, Callable[[int], object]] = {
     "policy-bound": lambda hops: tetris.policy_bound(_path_of(hops)),
     "adaptive": lambda hops: tetris.simulate(_path_of(hops, slots=130), "adaptive", runs=100),
 }
+
+
+def uneven(families: Families) -> Iterator[Row]:
+    """FLTO where nodes and requests differ, in ms"""
+    times: dict[str, list[float]] = {}
+    tetris.solve(tetris.generate(requests=20, slots=5))
+    for seed, file in enumerate(_main_family(families)[1]):
+        even, random = tetris.load_instance(file), np.random.default_rng(seed)
+        nodes = [replace(v, gate_fidelity=random.uniform(0.98, 1)) for v in spread_out(even, 10, seed).nodes]
+        requests = [
+            replace(each, fidelity_threshold=random.uniform(0.4, 0.6), release=first, deadline=first + even.slots // 2)
+            for each, first in zip(even.requests, random.integers(1, 2 + even.slots // 2, len(even.requests)))
+        ]
+        kinds: dict[str, dict[str, Any]] = {"All alike": {}, "Nodes differ": {"nodes": nodes}}
+        for kind, parts in (kinds | {"Requests too": {"nodes": nodes, "requests": requests}}).items():
+            times.setdefault(kind, []).append(seconds(tetris.solve, partial(replace, even, **parts), 25))
+    yield from (("flto", kind, 1000 * median(values)) for kind, values in times.items())
+
+
+def purification(families: Families) -> Iterator[Row]:
+    """certified with four pairs for a link, on 30 networks at 400 ms and a threshold of 0.8"""
+    if sys.platform == "linux":
+        output = _child(f"print(*b.purifying_times(), {STATUS})")
+        yield from (("certified", *case) for case in zip(["Median (s)", "Slowest (s)"], map(float, output.split()[:2])))
+        yield "certified", "Peak memory (MB)", _peak_megabytes(output)
+
+
+def purifying_times() -> tuple[float, float]:
+    """The median and the greatest time for `purification`, which wants them from a process of its own."""
+    job = partial(tetris.solve, algorithm="certified", max_pairs=4)
+    draw = partial(tetris.generate, "published", coherence_ms=400, fidelity_threshold=0.8)
+    job(draw(0))
+    times = [seconds(job, partial(draw, seed), 1) for seed in range(30)]
+    return median(times), max(times)
+
+
 PARTS = {
     part.__name__: part
     for part in (solvers, uncompiled, policies, bound, command, scale, memory, requests, slots, hops)
-    + (hard, search, long_path)
+    + (hard, search, long_path, uneven, purification)
 }
 
 
