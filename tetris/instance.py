@@ -230,12 +230,11 @@ class Instance:
     @cached_property
     def extensions(self) -> tuple[str, ...]:
         """The fields beyond the paper's model that any node or request uses."""
-        return tuple(
-            name
-            for items, unused in [(self.nodes, NODE_EXTENSIONS), (self.requests, REQUEST_EXTENSIONS)]
-            for name, default in unused.items()
-            if set(map(attrgetter(name), items)) - {default}
-        )
+        used = []
+        for items, unused in [(self.nodes, NODE_EXTENSIONS), (self.requests, REQUEST_EXTENSIONS)]:
+            columns = zip(*set(map(attrgetter(*unused), items)))
+            used += [name for name, values in zip(unused, columns) if set(values) != {unused[name]}]
+        return tuple(used)
 
     def node(self, v: NodeId) -> Node:
         """The node with this id."""

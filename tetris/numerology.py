@@ -54,10 +54,10 @@ class StrategyTree:
 
 def link_tree(source: NodeId, target: NodeId, born: int, until: int, pairs: int) -> StrategyTree:
     """A link of so many raw pairs. With one, as in the paper, it is a leaf."""
-    halves = extended.halves(pairs) if pairs > 1 else ()
-    return StrategyTree(
-        source, target, born, until, tuple(link_tree(source, target, born - 1, born - 1, n) for n in halves)
-    )
+    if pairs == 1:
+        return StrategyTree(source, target, born, until)
+    inputs = tuple(link_tree(source, target, born - 1, born - 1, half) for half in extended.halves(pairs))
+    return StrategyTree(source, target, born, until, inputs)
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +83,7 @@ class Numerology:
     entangle: tuple[int, ...]
     swap: tuple[int, ...]
     deliver: int
-    pairs: tuple[int, ...] = field(default=(), kw_only=True)
+    pairs: tuple[int, ...] = field(default=(), kw_only=True, hash=False)
 
     def __post_init__(self) -> None:
         for name in ("path", "entangle", "swap"):
@@ -135,7 +135,7 @@ class Numerology:
             raise ScheduleError(f"{counts} do not suit a path of {len(self.path)} nodes")
 
         def pair(i: int, j: int, until: int) -> StrategyTree:
-            k = max(range(i + 1, j), key=lambda k: self.swap[k - 1], default=None)
+            k = max(range(i + 1, j), key=lambda k: self.swap[k - 1]) if j > i + 1 else None
             made = self.entangle[i] + extended.rounds(self.pairs[i]) if k is None else self.swap[k - 1]
             if made >= until:
                 ends = short_repr((self.path[i], self.path[j]))

@@ -73,14 +73,15 @@ def first_fit(
     for request, m in offers:
         if request in plans:
             continue
-        threshold, release, deadline = terms_of(instance, instance.requests[request])
-        delays = range(release - 1, deadline - m.deliver + 1)
-        if not delays or (m, delays) in hopeless:
+        threshold, release, deadline = terms = terms_of(instance, instance.requests[request])
+        if release + m.deliver > deadline + 1 or (m, terms) in hopeless:
             continue
         delivered, prob, nodes = facts(m)
         is_acceptable = delivered >= threshold - THRESHOLD_SLACK
         if not (is_acceptable or wasteful):
+            hopeless.add((m, terms))
             continue
+        delays = range(release - 1, deadline - m.deliver + 1)
         for delay in delays[:1] if start == "first" else delays:
             window = memory[:, delay : delay + m.deliver]
             left = window[nodes] - _units(need, m)
@@ -91,7 +92,7 @@ def first_fit(
                     plans[request] = Plan(m.path, *slots, request, delivered, prob)
                 break
         else:
-            hopeless.add((m, delays))
+            hopeless.add((m, terms))
     return list(plans.values())
 
 

@@ -16,9 +16,20 @@ import numpy as np
 
 from ..instance import Instance
 from ..kernels.compiled import kernel, uninterrupted
-from ..kernels.paths import Choices, Paths, candidate, new_rows, nodes_on, path_arrays, requests_on, to_plans, workspace
+from ..kernels.paths import (
+    Choices,
+    Paths,
+    candidate,
+    line_of,
+    new_rows,
+    nodes_on,
+    path_arrays,
+    requests_on,
+    to_plans,
+    workspace,
+)
 from ..kernels.recurrence import COST, FIDELITY, TIE, Goal, Workspace
-from ..kernels.rows import fits, reserve, resource_cost
+from ..kernels.rows import Line, fits, reserve, resource_cost
 from ..schedule import Plan, Schedule, schedule_of
 from .options import Options
 
@@ -77,7 +88,7 @@ def _choose(
             for k in range(paths.hops[p] + 1):
                 touched |= changed[paths.nodes[p, k]] == turn
             if touched:
-                _renew(goals, paths, p, space, _Offers(offered, fidelity, efficiency), plain)
+                _renew(goals, line_of(paths, p), paths.prob[p], p, space, _Offers(offered, fidelity, efficiency), plain)
             for m in range(2 * p, 2 * p + 2):
                 if fidelity[m] > 0 and (best < 0 or efficiency[m] > efficiency[best] * (1 + TIE)):
                     best = m
@@ -100,17 +111,19 @@ def _choose(
 
 
 @kernel
-def _renew(goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, offers: _Offers, plain: bool) -> None:
+def _renew(
+    goals: tuple[Goal, Goal], line: Line, prob: float, p: int, space: Workspace, offers: _Offers, plain: bool
+) -> None:
     """Path p's `paper.section6_flto.candidates`, each with its `paper.section6_flto.efficiency_index`."""
     rows, fidelity, efficiency = offers
-    nodes = nodes_on(paths, p)
+    nodes = line.nodes
     for kind, goal in enumerate(goals):
         m, is_second = 2 * p + kind, kind == 1
         if is_second and (plain or fidelity[m - 1] == 0):
             fidelity[m] = 0.0
         # Memory only shrinks, so a numerology of greatest fidelity stays so while it fits.
         elif is_second or fidelity[m] == 0 or not fits(rows[m], nodes, space.memory):
-            fidelity[m] = candidate(goal, paths, p, space, rows[m])
+            fidelity[m] = candidate(goal, line, space, rows[m])
         if fidelity[m] > 0:
             cost = 1.0 if plain else resource_cost(rows[m], nodes, space.memory)
-            efficiency[m] = paths.prob[p] * fidelity[m] / cost  # Eq. 22
+            efficiency[m] = prob * fidelity[m] / cost  # Eq. 22

@@ -25,7 +25,6 @@ from ..kernels.paths import (
     nodes_on,
     path_arrays,
     requests_on,
-    threshold_on,
     to_plans,
 )
 from ..kernels.rows import delivered_fidelity, fits, holding_interval, reserve
@@ -157,10 +156,10 @@ def _fill(
 ) -> None:
     """Equals `paper.section5_fnpr.second_phase`: offer columns in `order` to those without one in `chosen`."""
     for m in order:
-        line, threshold = line_of(paths, path[m]), threshold_on(paths, path[m])
+        line = line_of(paths, path[m])
         for i in requests_on(paths, path[m]):
             if chosen[i] < 0:
-                if not fits(rows[m], line.nodes, memory) or delivered_fidelity(rows[m], line) < threshold:
+                if not fits(rows[m], line.nodes, memory) or delivered_fidelity(rows[m], line) < line.threshold:
                     break
                 reserve(rows[m], line.nodes, memory, 1)
                 chosen[i] = m

@@ -35,7 +35,7 @@ from ..kernels.paths import (
     workspace,
 )
 from ..kernels.recurrence import COST, FIDELITY, Goal, Workspace
-from ..kernels.rows import holding_interval, reserve
+from ..kernels.rows import Line, holding_interval, reserve
 from ..schedule import Schedule, schedule_of
 from . import flto
 from .options import Options
@@ -126,7 +126,7 @@ def _anneal(
             first = paths.first[paths.group[p]]
             for n in range(first, first + paths.size[paths.group[p]]):
                 if trial.path[n] < 0:
-                    fidelity, cells = _random_plan(goals, paths, p, space, row, rng)
+                    fidelity, cells = _random_plan(goals, line_of(paths, p), space, row, rng)
                     work += cells
                     if fidelity == 0:
                         break
@@ -160,10 +160,10 @@ def _plans_to_take_out(paths: Paths, state: _State, p: int, rng: np.random.Gener
 
 @kernel
 def _random_plan(
-    goals: tuple[Goal, Goal], paths: Paths, p: int, space: Workspace, row: np.ndarray, rng: np.random.Generator
+    goals: tuple[Goal, Goal], line: Line, space: Workspace, row: np.ndarray, rng: np.random.Generator
 ) -> tuple[float, int]:
-    """Write a numerology that fits on path p into `row`. Its fidelity, or 0 if none is acceptable; and the work."""
-    nodes, _, _, release, deadline = line_of(paths, p)
+    """Write a numerology that fits on a path into `row`. Its fidelity, or 0 if none is acceptable; and the work."""
+    nodes, _, _, release, deadline, _ = line
     hops, slots = len(nodes) - 1, space.memory.shape[1]
     if not _may_fit(nodes, space.memory):
         return 0.0, 4 * hops
@@ -174,7 +174,7 @@ def _random_plan(
             space.prices[v, t] = (1 + abs(t - lowest)) / max(space.memory[v, t], 1)
     cells, work = hops * (hops + 1) * (hops + 8) * slots // 6, 0
     for goal in goals:  # if the cheapest misses the threshold, try the one of greatest fidelity
-        fidelity = candidate(goal, paths, p, space, row)
+        fidelity = candidate(goal, line, space, row)
         work += cells
         if fidelity > 0 or space.table[0, hops, 0, 0, release:deadline].min() == np.inf:
             break

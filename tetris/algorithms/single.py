@@ -67,7 +67,7 @@ def _solve(
     losses = np.array([loss_of(instance.link(u, v).fidelity) for u, v in pairwise(path)])
     space = Workspace(units, price, new_table(len(losses), instance.slots))
     hardware = hardware_of(instance, [instance.nodes[row] for row in rows])
-    problem = goal, Line(np.arange(len(path)), losses, hardware, 1, instance.slots), space
+    problem = goal, Line(np.arange(len(path)), losses, hardware, 1, instance.slots, 0.0), space
     if optimise(*problem) == np.inf:
         return None
     row = np.zeros(len(path), ENTRY)

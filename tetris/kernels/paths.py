@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..extended import Terms, terms_of
+from ..extended import terms_of
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
@@ -35,7 +35,7 @@ class Paths(NamedTuple):
         return self.nodes[p, : self.hops[p] + 1]
 
     def thresholds(self) -> np.ndarray:
-        """The least fidelity that is accepted on each path. Kernels use `threshold_on`."""
+        """The least fidelity that is accepted on each path."""
         return self.terms["threshold"][self.group]
 
 
@@ -56,12 +56,14 @@ class Odds(NamedTuple):
 
 def path_arrays(instance: Instance) -> Paths:
     """The `Paths` of a routed instance."""
-    groups: dict[tuple[tuple[Path, ...], Terms], list[int]] = {}
+    groups: dict[tuple[tuple[Path, ...], float | None, int, int | None], list[int]] = {}
     for i, request in enumerate(instance.requests):
         if request.paths:
-            groups.setdefault((request.paths, terms_of(instance, request)), []).append(i)
+            key = request.paths, request.fidelity_threshold, request.release, request.deadline
+            groups.setdefault(key, []).append(i)
+    terms = [terms_of(instance, instance.requests[members[0]]) for members in groups.values()]
     paths: dict[Path, int] = {}  # groups may share a path, which is worked out once
-    place = np.array([paths.setdefault(path, len(paths)) for path_set, _ in groups for path in path_set], np.int64)
+    place = np.array([paths.setdefault(path, len(paths)) for key in groups for path in key[0]], np.int64)
     width = max(map(len, paths), default=2)
     nodes, losses = np.zeros((len(paths), width), np.int64), np.zeros((len(paths), width - 1))
     for p, path in enumerate(paths):
@@ -73,11 +75,11 @@ def path_arrays(instance: Instance) -> Paths:
         losses[place],
         hops=np.array([len(path) - 1 for path in paths], np.int64)[place],
         prob=np.array([instance.path_prob(path) for path in paths], float)[place],
-        group=np.array([g for g, (path_set, _) in enumerate(groups) for _ in path_set], np.int64),
+        group=np.array([g for g, key in enumerate(groups) for _ in key[0]], np.int64),
         members=np.array([i for members in groups.values() for i in members], np.int64),
         first=size.cumsum() - size,
         size=size,
-        terms=np.array([(threshold - THRESHOLD_SLACK, *window) for _, (threshold, *window) in groups], TERMS),
+        terms=np.array([(threshold - THRESHOLD_SLACK, first, last) for threshold, first, last in terms], TERMS),
         hardware=hardware_of(instance, instance.nodes),
     )
 
@@ -106,16 +108,8 @@ def nodes_on(paths: Paths, p: int) -> np.ndarray:
 @kernel
 def line_of(paths: Paths, p: int) -> Line:
     """Path p, as the recurrence takes it."""
-    terms = paths.terms[paths.group[p]]
-    return Line(
-        nodes_on(paths, p), paths.losses[p, : paths.hops[p]], paths.hardware, terms["release"], terms["deadline"]
-    )
-
-
-@kernel
-def threshold_on(paths: Paths, p: int) -> float:
-    """The least fidelity that path p's group accepts."""
-    return paths.terms[paths.group[p]]["threshold"]
+    losses, terms = paths.losses[p, : paths.hops[p]], paths.terms[paths.group[p]]
+    return Line(nodes_on(paths, p), losses, paths.hardware, terms["release"], terms["deadline"], terms["threshold"])
 
 
 @kernel
@@ -138,14 +132,13 @@ def workspace(paths: Paths, memory: np.ndarray, prices: np.ndarray) -> Workspace
 
 
 @kernel
-def candidate(goal: Goal, paths: Paths, p: int, space: Workspace, row: np.ndarray) -> float:
-    """Write path p's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
-    line = line_of(paths, p)
+def candidate(goal: Goal, line: Line, space: Workspace, row: np.ndarray) -> float:
+    """Write a path's best numerology for `goal` into `row`. Its fidelity, or 0 if it is not acceptable."""
     if optimise(goal, line, space) == np.inf:
         return 0.0
     backtrack(goal, line, space, row)
     fidelity = delivered_fidelity(row, line)
-    return fidelity if fidelity >= threshold_on(paths, p) else 0.0
+    return fidelity if fidelity >= line.threshold else 0.0
 
 
 def greatest_fidelities(paths: Paths, memory: np.ndarray) -> np.ndarray:
@@ -158,7 +151,7 @@ def _greatest(goal: Goal, paths: Paths, memory: np.ndarray) -> np.ndarray:
     space, row = workspace(paths, memory, np.empty((0, 0))), new_rows(paths, 1)[0]
     best = np.zeros(len(paths.hops))
     for p in range(len(best)):
-        best[p] = candidate(goal, paths, p, space, row)
+        best[p] = candidate(goal, line_of(paths, p), space, row)
     return best
 
 

@@ -81,12 +81,12 @@ def optimise(goal: Goal, line: Line, space: Workspace) -> float:
 
 @kernel
 def _gate_loss(goal: Goal, line: Line, k: int) -> float:
-    return 0.0 if goal.priced else goal.sign * line.hardware.gate[line.nodes[k]]
+    return 0.0 if goal.priced else goal.sign * line.hardware.nodes[line.nodes[k]]["gate"]
 
 
 @kernel
 def _fill(goal: Goal, line: Line, space: Workspace) -> None:
-    (memory, prices, table), (nodes, losses, hardware, release, deadline) = space, line
+    (memory, prices, table), (nodes, losses, hardware, release, deadline, _) = space, line
     hops, scarce = len(nodes) - 1, scarce_nodes(nodes, memory)
     for span in range(1, hops + 1):
         is_link = span == 1
@@ -137,16 +137,14 @@ def _is_ample(nodes: np.ndarray, memory: np.ndarray) -> bool:
 @kernel
 def _fill_with_costs(line: Line, prices: np.ndarray, table: np.ndarray) -> None:
     """Equals `_fill` for `COST` on ample memory, and is three times as fast. FNPR spends most of its time here."""
-    nodes, release, deadline = line.nodes, max(line.release, 1), line.deadline
-    if release >= deadline:
-        return
+    nodes = line.nodes
     for span in range(1, len(nodes)):
         for i in range(len(nodes) - span):
             j = i + span
             s, d = nodes[i], nodes[j]
-            table[i, j, 0, 0, release - 1] = value = np.inf
-            for t in range(release, deadline):
-                made = prices[s, t - 1] + prices[d, t - 1] if span == 1 else np.inf
+            table[i, j, 0, 0, 0] = value = np.inf
+            for t in range(1, prices.shape[1]):
+                made = prices[s, t - 1] + prices[d, t - 1] if span == 1 and t >= line.release else np.inf
                 for k in range(np.uint64(i + 1), np.uint64(j)):  # unsigned, so numba need not test for k < 0
                     made = min(made, table[i, k, 0, 0, t - 1] + table[k, j, 0, 0, t - 1])
                 value = min(made, value) + (prices[s, t] + prices[d, t])

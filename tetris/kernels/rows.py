@@ -20,6 +20,7 @@ from ..physics import FRESH
 from .compiled import kernel
 
 ENTRY = np.dtype([("release", "i2"), ("entangle", "i2"), ("spare", "i2")])
+NODE = np.dtype([("step", "f8"), ("gate", "f8")])
 
 
 class Decay(NamedTuple):
@@ -32,31 +33,33 @@ class Decay(NamedTuple):
 
 
 class Hardware(NamedTuple):
-    """The same constants, with a `step` for each node. `gate` is the loss that a node's swap adds: 0 in the paper."""
+    """The same constants, with a ``step`` for each node, and the ``gate`` loss that its swap adds: 0 in the paper."""
 
-    step: np.ndarray
-    gate: np.ndarray
+    nodes: np.ndarray  # of `NODE`; each further array would slow every kernel that is passed this
     kappa: float
     a: float
     b: float
 
 
 class Line(NamedTuple):
-    """One path, for a request that may attempt links from slot `release` on, and must be served by `deadline`."""
+    """One path, with its request's terms: the first and the last slot that it may use, and the least fidelity."""
 
     nodes: np.ndarray
     losses: np.ndarray  # of the links
     hardware: Hardware
     release: int
     deadline: int
+    threshold: float
 
 
 def hardware_of(instance: Instance, nodes: Sequence[Node]) -> Hardware:
     """The `Hardware` of these nodes."""
-    law = instance.decoherence
-    steps = np.array([instance.slot_ms / (node.coherence_ms or law.coherence_ms) for node in nodes], float)
-    gates = np.array([-math.log(node.gate_fidelity) for node in nodes], float)
-    return Hardware(steps, gates, law.kappa, law.a, law.b)
+    law, table = instance.decoherence, np.zeros(len(nodes), NODE)
+    table["step"] = instance.slot_ms / law.coherence_ms
+    for v, node in enumerate(nodes):
+        if node.coherence_ms or node.gate_fidelity < 1:
+            table[v] = instance.slot_ms / (node.coherence_ms or law.coherence_ms), -math.log(node.gate_fidelity)
+    return Hardware(table, law.kappa, law.a, law.b)
 
 
 def loss_of(fidelity: float) -> float:
@@ -95,7 +98,8 @@ def fidelity_of(loss: float) -> float:
 @kernel
 def decay_between(hardware: Hardware, u: int, v: int) -> Decay:
     """The `Decay` of a pair that nodes u and v hold. Equals `extended.decoherence_between`."""
-    slow, step = min(hardware.step[u], hardware.step[v]), max(hardware.step[u], hardware.step[v])
+    steps = hardware.nodes[u]["step"], hardware.nodes[v]["step"]
+    slow, step = min(steps), max(steps)
     if slow < step:
         step *= ((1 + (slow / step) ** hardware.kappa) / 2) ** (1 / hardware.kappa)
     return Decay(step, hardware.kappa, hardware.a, hardware.b)
@@ -132,7 +136,7 @@ def delivered_fidelity(row: np.ndarray, line: Line) -> float:
                 if row[i]["entangle"] < slot:
                     now[i] = wait(now[i], decay_between(line.hardware, nodes[i], nodes[j]))
                 if row[i]["release"] == slot:  # node i swaps now: Eq. 2
-                    now[head] += now[i] + line.hardware.gate[nodes[i]]
+                    now[head] += now[i] + line.hardware.nodes[nodes[i]]["gate"]
                 else:
                     head = i
                 i = j

@@ -34,7 +34,7 @@ def fidelity(demand: Demand) -> None:
     instance, graph = demand.instance, demand.graph
     memory, hardware = instance.memory(), hardware_of(instance, instance.nodes)
     swap = [-math.log(max(node.swap_prob, 1e-300)) / 2 for node in instance.nodes]
-    gate = (hardware.gate / 2).tolist()
+    gate = (hardware.nodes["gate"] / 2).tolist()
     for u, v, link in graph.edges(data=True):
         link["loss"] = wait(loss_of(link["fidelity"]), decay_between(hardware, u, v)) + gate[u] + gate[v]
         link["weight"] = link["loss"] - math.log(max(link["prob"], 1e-300)) + swap[u] + swap[v]

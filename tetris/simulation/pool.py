@@ -141,7 +141,7 @@ def carry_out(pool: Pool, slot: int, physics: Physics, ledger: Ledger, rng: np.r
             loss = (
                 aged(loss, u, node, physics)
                 + aged(order["second_loss"], node, v, physics)
-                + physics.hardware.gate[node]
+                + physics.hardware.nodes[node]["gate"]
             )
         if works and fidelity_of(loss) >= pool.threshold:
             made[count], losses[count] = order["segment"], loss

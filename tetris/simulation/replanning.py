@@ -106,7 +106,8 @@ def _fill_table(
                         made = steps[i]["link_loss"]
                         paid = (prices[u, t - 1] + prices[v, t - 1]) / steps[i]["link_prob"]
                     else:
-                        made = losses[i, k, t - 1] + losses[k, j, t - 1] + physics.hardware.gate[steps[k]["node"]]
+                        gate = physics.hardware.nodes[steps[k]["node"]]["gate"]
+                        made = losses[i, k, t - 1] + losses[k, j, t - 1] + gate
                         if made == np.inf:
                             continue
                         paid = (costs[i, k, t - 1] + costs[k, j, t - 1]) / steps[k]["swap_prob"]

@@ -89,7 +89,7 @@ def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) ->
     if swaps == "single":
         viable = greatest_fidelities(paths, np.full_like(instance.memory(), 2)) > 0
     else:  # faster swaps reach further than any numerology does, so only its links and gates rule a path out
-        gates = [paths.hardware.gate[paths.nodes_of(p)[1:-1]].sum() for p in range(len(paths.hops))]
+        gates = [paths.hardware.nodes["gate"][paths.nodes_of(p)[1:-1]].sum() for p in range(len(paths.hops))]
         viable = 0.25 + 0.75 * np.exp(-paths.losses.sum(axis=1) - gates) >= paths.thresholds()
     order = order[viable[order]]
     choices = np.full((len(instance.requests), np.bincount(paths.group).max(initial=0)), -1)

@@ -150,7 +150,7 @@ def advance(
                         ledger, slot, c, SWAPPED if swapped else FAILED_SWAP, other["node"], other["node"], np.nan
                     )
                 works &= swapped
-                cell["loss"] += other["loss"] + physics.hardware.gate[other["node"]]
+                cell["loss"] += other["loss"] + physics.hardware.nodes[other["node"]]["gate"]
                 cell["age"] = max(cell["age"], other["age"])
                 cell["reach"], other["reach"] = other["reach"], 0
             succeeded &= works

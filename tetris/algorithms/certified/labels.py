@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.compiled import kernel
-from ...kernels.paths import Odds, Paths, line_of, new_rows, threshold_on
+from ...kernels.paths import Odds, Paths, line_of, new_rows
 from ...kernels.recurrence import scarce_nodes
 from ...kernels.rows import Line, decay_between, fidelity_of, wait
 from .purified import ROUNDS, WAYS, Links, link_units
@@ -90,7 +90,7 @@ def price_path(
     The last value counts the offers. It is infinite if they ran out, or if the labels did not fit into `pool`.
     Where labels were merged, a gain may be too high and a numerology may miss the threshold or not fit.
     """
-    line, threshold, most = line_of(paths, p), threshold_on(paths, p), links.loss.shape[2]
+    line, most = line_of(paths, p), links.loss.shape[2]
     nodes, hops, slots = line.nodes, paths.hops[p], memory.shape[1]
     scarce, noted = scarce_nodes(nodes, memory), np.zeros(hops + 1, np.int64)
     for k in range(1, hops):
@@ -107,7 +107,7 @@ def price_path(
             decay = decay_between(line.hardware, s, d)
             rest_loss = least_loss[hops] - least_loss[j] + least_loss[i]
             rest_cost = least_cost[hops] - least_cost[j] + least_cost[i]
-            wanted = _Filter(paths.prob[p], threshold, query, rest_loss, rest_cost)
+            wanted = _Filter(paths.prob[p], line.threshold, query, rest_loss, rest_cost)
             for a in range(1 + scarce[i]):
                 for b in range(1 + scarce[j]):
                     for t in range(line.release, line.deadline):
@@ -125,7 +125,7 @@ def price_path(
                                 label = loss, cost, share, noted[i] * end, noted[j] * end, *made
                                 top = _offer(pool, (start, top), query, room, label)
                         for k in range(i + 1, j):
-                            swap = _Swap(k, nodes[k], here, 1 / odds.swap[p, k], line.hardware.gate[nodes[k]])
+                            swap = _Swap(k, nodes[k], here, 1 / odds.swap[p, k], line.hardware.nodes[nodes[k]]["gate"])
                             for c in range(1 + scarce[k]):
                                 left = _labels(place, (i, k, a, c, t - 1))
                                 right = _labels(place, (k, j, scarce[k] - c, b, t - 1))
@@ -144,7 +144,7 @@ def price_path(
                         place[i, j, a, b, t, 0], place[i, j, a, b, t, 1] = start, top
 
     # Of the whole path's labels, turn those that are wanted into rows.
-    whole = _Filter(paths.prob[p], threshold, query, 0.0, 0.0)
+    whole = _Filter(paths.prob[p], line.threshold, query, 0.0, 0.0)
     rows, gains, count = new_rows(paths, top - _first_root(place, top)), np.zeros(top), 0
     for x in range(top - len(rows), top):
         if _is_promising(whole, pool[x, LOSS], pool[x, COST], pool[x, SHARE]):

@@ -54,14 +54,14 @@ def scores(paths: Paths, links: Links, path: np.ndarray, rows: np.ndarray) -> tu
     """Each row's F(m), and its share of Pr(p). To F(m), a purified link is a better one that is attempted later."""
     fidelity, share = np.empty(len(path)), np.ones(len(path))
     for n, p in enumerate(path):
-        nodes, losses, hardware, release, deadline = line_of(paths, p)
+        nodes, losses, hardware, release, deadline, threshold = line_of(paths, p)
         row, losses = rows[n].copy(), losses.copy()
         for k in range(len(losses)):
             spare = row[k]["spare"]
             losses[k] = links.loss[p, k, spare]
             share[n] *= links.share[p, k, spare]
             row[k]["entangle"] += ROUNDS[spare]
-        fidelity[n] = delivered_fidelity(row, Line(nodes, losses, hardware, release, deadline))
+        fidelity[n] = delivered_fidelity(row, Line(nodes, losses, hardware, release, deadline, threshold))
     return fidelity, share
 
 
