@@ -20,6 +20,7 @@ from tests.support import (
     random_instance,
     uneven,
 )
+from tetris.simulation import POLICIES
 
 pytestmark = pytest.mark.slow
 
@@ -84,3 +85,30 @@ def test_the_fidelity_routing_serves_each_kind_of_request():
     requests = [tetris.Request("s", "d", deadline=2), tetris.Request("s", "d", fidelity_threshold=0.8)]
     schedule = tetris.solve(replace(instance, requests=requests), routing="fidelity")
     assert [plan.path for plan in schedule.accepted] == [tuple("sd"), tuple("sabd")]
+
+
+EXTREMES = [  # each with whether the request can be served
+    ({}, {"release": 3}, True),
+    ({}, {"release": 5}, False),
+    ({}, {"release": 900}, False),
+    ({}, {"deadline": 1}, False),
+    ({}, {"deadline": 10**30}, True),
+    ({"coherence_ms": float("inf")}, {}, True),
+    ({"coherence_ms": 1e-300}, {}, False),
+    ({"coherence_ms": 1e-300, "gate_fidelity": 1e-300}, {"fidelity_threshold": 0}, True),
+]
+
+
+@pytest.mark.parametrize("hardware, terms, is_served", EXTREMES)
+def test_extreme_values(hardware, terms, is_served):
+    instance = network(line("abc") + line("xy"), [], slots=5)
+    nodes = [replace(node, **hardware) if node.id in "ab" else node for node in instance.nodes]
+    instance = replace(instance, nodes=nodes, requests=[tetris.Request("a", "c", **terms), tetris.Request("x", "y")])
+    options = [{"algorithm": name} for name in SCHEDULERS] + [{"routing": "fidelity"}]
+    for given in [*options, {"algorithm": "certified", "max_pairs": 8}]:
+        schedule = tetris.solve(instance, **given)
+        tetris.check(instance, schedule)
+        assert len(schedule.accepted) == 1 + is_served == 2 - sum(tetris.unserved(instance, schedule).values())
+    for policy in POLICIES:
+        assert (tetris.simulate(instance, policy, runs=50).delivered > 1) == is_served
+    assert (tetris.policy_bound(instance) > 1) == is_served

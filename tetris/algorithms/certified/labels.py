@@ -129,12 +129,15 @@ def price_path(
                             for c in range(1 + scarce[k]):
                                 left = _labels(place, (i, k, a, c, t - 1))
                                 right = _labels(place, (k, j, scarce[k] - c, b, t - 1))
-                                offers += 1 + (left[1] - left[0]) * (right[1] - right[0])
+                                swaps = (left[1] - left[0]) * (right[1] - right[0])
+                                offers += 1 + swaps
                                 if offers > query.offers:
                                     return new_rows(paths, 0), np.zeros(0), np.inf
-                                top = _offer_swaps(pool, (start, top), wanted, room, (left, right), swap)
-                        if span < hops:
-                            before, is_certain = _labels(place, (i, j, a, b, t - 1)), span == 1 and odds.link[p, i] == 1
+                                if swaps:
+                                    top = _offer_swaps(pool, (start, top), wanted, room, (left, right), swap)
+                        before = _labels(place, (i, j, a, b, t - 1))
+                        if span < hops and before[0] < before[1]:
+                            is_certain = span == 1 and odds.link[p, i] == 1
                             top = _offer_waits(pool, (start, top), wanted, room, before, (here, is_certain))
                         if top == len(pool):
                             return new_rows(paths, 0), np.zeros(0), np.inf
