@@ -50,10 +50,15 @@ def test_a_networks_nodes(write, tmp_path):
     assert [(node.coherence_ms, node.gate_fidelity) for node in instance.nodes] == [(25.5, 0.99), (200, 1), (None, 1)]
 
 
-def test_sequences_templates(saved, caplog):
+@pytest.mark.parametrize("lasting", [-1, 0, INF, None])
+def test_sequences_templates(lasting, saved, caplog):
     nodes = [{"name": name, "type": "QuantumRouter", "memo_size": 4, "template": name} for name in "abc"]
     nodes[1]["gate_fidelity"] = 0.98
-    templates = {"a": {"MemoryArray": {"coherence_time": 0.8}}, "b": {"MemoryArray": {"coherence_time": -1}}, "c": {}}
+    templates = {
+        "a": {"MemoryArray": {"coherence_time": 0.8}},
+        "b": {"MemoryArray": {"coherence_time": lasting}},
+        "c": {},
+    }
     fibres = [{"node1": u, "node2": v, "distance": 1000, "attenuation": 0.0002} for u, v in ("ab", "bc")]
     file = saved(json.dumps({"templates": templates, "nodes": nodes, "qconnections": fibres}))
     found = tetris.generate(network=file, requests=1).nodes

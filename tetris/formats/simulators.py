@@ -34,10 +34,8 @@ def read_sequence(document: dict[str, Any]) -> tuple[Nodes, Edges, list[str]]:
     A distance there is in metres, and an attenuation in dB/m.
     """
     kinds = {node["name"]: node.get("type") for node in _entries(document, "nodes", "name")}
-    routers, templates = (
-        [node for node in document["nodes"] if node.get("type") not in _HELPERS],
-        document.get("templates"),
-    )
+    routers = [node for node in document["nodes"] if node.get("type") not in _HELPERS]
+    templates = document.get("templates")
     nodes = [(node["name"], _router(node) | _coherence(node, templates)) for node in routers]
     edges = [(c["node1"], c["node2"], _fibre([c])) for c in _entries(document, "qconnections", "node1", "node2")]
     meeting: dict[str, list[dict[str, Any]]] = {}
@@ -72,10 +70,11 @@ def _router(node: dict[str, Any]) -> dict[str, Any]:
 def _coherence(node: dict[str, Any], templates: Any) -> dict[str, float]:
     """A router's 𝒯, if its template states a coherence time. That is in seconds, and no decay unless it is positive."""
     try:
-        stated = templates[node["template"]]["MemoryArray"]["coherence_time"]
+        stated = parse_number(templates[node["template"]]["MemoryArray"]["coherence_time"])
     except (KeyError, TypeError, IndexError):
         return {}
-    seconds = number(f"templates.{node['template']}.MemoryArray.coherence_time", parse_number(stated), -math.inf)
+    field = f"templates.{node['template']}.MemoryArray.coherence_time"
+    seconds = 0 if stated in (None, math.inf) else number(field, stated, -math.inf)
     return {"coherence_ms": 1000 * seconds / SEQUENCE_COHERENCE if seconds > 0 else math.inf}
 
 
