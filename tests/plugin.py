@@ -1,6 +1,7 @@
 """Settings for every test and notebook. `pyproject.toml` loads this, so it also applies outside `tests/`."""
 
 import logging
+import math
 import os
 import time
 
@@ -27,15 +28,35 @@ def _turn(item):
     return 1 if item.path.suffix == ".ipynb" or "site" in getattr(item, "fixturenames", ()) else 0
 
 
+def _time_left(item):
+    return item.config.getoption("deadline") - time.time() if _turn(item) > 0 else math.inf
+
+
+def _too_late(item):
+    return f"{item.path.name} was not finished by the deadline; `python3 run.py test` has none"
+
+
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
-    parser.addoption("--deadline", type=float, default=float("inf"), help="a Unix time; later tests may be skipped")
+    parser.addoption("--deadline", type=float, default=math.inf, help="a Unix time; later tests may be skipped")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    if _turn(item) > 0 and time.time() > item.config.getoption("deadline"):
-        pytest.skip(f"{item.path.name} was not finished by the deadline; `python3 run.py test` has none")
+    if (left := _time_left(item)) < 0:
+        pytest.skip(_too_late(item))
+    if left < math.inf:  # one cell can take many minutes, so nbval must interrupt it
+        item.config.option.nbval_cell_timeout = left
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    try:
+        return (yield)
+    except Exception:
+        if item.path.suffix == ".ipynb" and _time_left(item) < 0:
+            pytest.skip(_too_late(item))
+        raise
 
 
 @pytest.hookimpl(wrapper=True)

@@ -3,8 +3,10 @@
 import json
 import re
 import subprocess
+import time
 import tomllib
 
+import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -71,6 +73,16 @@ def test_a_deadline_skips_a_notebook_but_none_of_the_librarys_tests():
     files = ["notebooks/hard.ipynb", "tests/test_numerology.py"]
     output = python("-m", "pytest", "-q", "--deadline=0", *files, cwd=ROOT, check=True).stdout
     assert re.match(r"\.+s+ ", output) and "hard.ipynb was not finished by the deadline" in output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("code", "seconds", "outcome"), [("while True: pass", 15, "1 skipped"), ("1/0", 999, "1 failed")]
+)
+def test_a_deadline_ends_a_running_cell_and_hides_no_earlier_failure(code, seconds, outcome, tmp_path):
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), file := tmp_path / "page.ipynb")
+    deadline = f"--deadline={time.time() + seconds}"
+    assert outcome in python("-m", "pytest", "-q", "-c", "pyproject.toml", deadline, file, cwd=ROOT).stdout
 
 
 def test_the_workflow_follows_its_schema():
