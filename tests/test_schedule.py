@@ -89,5 +89,7 @@ def test_operations_and_frame():
         (2, "d", "entangle", 0, ("c",)),
         (4, "d", "deliver", 0, ("a",)),
     ]
-    assert GOOD.to_frame().to_dict("records") == [vars(GOOD.accepted[0])]
+    fields = dict(vars(GOOD.accepted[0]))
+    assert fields.pop("pairs") == (1, 1, 1)  # which has a column only if a plan purifies
+    assert GOOD.to_frame().to_dict("records") == [fields]
     assert repr(GOOD).startswith("<Schedule by own: 1 plans") and repr(INSTANCE).startswith("<Instance: 4 nodes")
