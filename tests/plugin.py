@@ -16,8 +16,8 @@ settings.load_profile("seeded")
 if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are taken, so a sweep starts workers only if a test asks for them
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
-# The slowest pages beyond the paper, and the tests that drive other processes.
-LAST = ["chance", "hard", "margins", "optimum", "paths", "purification", "scheduler"]
+# The slowest pages and tests beyond the paper, and the tests that drive other processes.
+LAST = ["chance", "hard", "margins", "optimum", "paths", "purification", "scheduler", "test_purification_at_scale"]
 LAST += ["test_install", "test_notebooks", "test_sweeps", "test_toys", "test_user_functions"]
 
 

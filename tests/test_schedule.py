@@ -63,6 +63,7 @@ def test_any_path_will_do_after_routing():
     assert tetris.check(INSTANCE.with_paths([None, None]), SHORTCUT) is None
 
 
+@pytest.mark.slow
 def test_check_accepts_exactly_the_enumerated_plans():
     instance = tetris.chain([0.9, 0.98, 0.8], slots=5, fidelity_threshold=0)
     instance = replace(instance, nodes=[replace(n, memory=[2, 2, 1 + (n.id != 2), 2, 2]) for n in instance.nodes])

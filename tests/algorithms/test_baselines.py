@@ -5,6 +5,7 @@ from tests.support import bare, family, random_instance
 from tetris import paper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["first", "any"])
 @pytest.mark.parametrize("name", ["nesting", "linear", "asap"])
 def test_they_equal_the_papers(name, start):

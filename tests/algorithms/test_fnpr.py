@@ -25,6 +25,7 @@ from tetris_book.examples import crowded_chain
 from tetris_book.guarantees import guarantees, overloads
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("omega", [0.05, 0.3, 0.9])
 @pytest.mark.parametrize("seed", range(10))
 def test_packing_is_within_its_guarantee(seed, omega):

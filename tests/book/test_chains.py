@@ -6,6 +6,8 @@ import pytest
 from tetris.physics import Decoherence
 from tetris_book.chains import explanations, tree_lead
 
+pytestmark = pytest.mark.slow
+
 PATHS = np.random.default_rng(0).uniform(0.7, 0.99, (200, 4)).tolist()
 
 

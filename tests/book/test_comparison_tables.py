@@ -50,6 +50,7 @@ def test_margins_are_over_the_baselines_that_were_run(study):
     assert [each.value for each in extremes["The paper's model"]] == pytest.approx([0.2, 0.75])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("one_scale, scales", [(True, 1), (False, 2)])
 def test_panels_have_the_papers_letters_and_share_a_scale(one_scale, scales, study, monkeypatch):
     drawn = []

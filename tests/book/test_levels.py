@@ -9,6 +9,8 @@ import tetris
 from tests.support import bare, best_value, enumerate_plans, random_instance
 from tetris_book.levels import LEVELS, best_schedule, choices, line, shape_of, work_out, worth
 
+pytestmark = pytest.mark.slow
+
 BY_TITLE = {level.title: level.instance for level in LEVELS}
 each_level = pytest.mark.parametrize("instance", BY_TITLE.values(), ids=BY_TITLE)
 

@@ -9,6 +9,8 @@ from tetris.paper.section5_fnpr import garg_konemann
 from tetris_book.examples import crowded_chain, four_requests
 from tetris_book.purchases import markets
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("instance", "ε"), [(four_requests(), 0.3), (crowded_chain(slots=5, memory=2), 0.7)])
 def test_the_last_market_has_the_librarys_shares_and_prices(instance, ε):

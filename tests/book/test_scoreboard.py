@@ -8,6 +8,8 @@ from tetris.experiments.statistics import Estimate, margin
 from tetris_book import claims
 from tetris_book.verdicts import CONFIDENCE, FAILS, INCONCLUSIVE, PASSES, about, outcome, settle, verdict_of
 
+pytestmark = pytest.mark.slow
+
 RISING = {"requests": 50, "swap_prob": 0.9, "slots": 13, "memory": 10, "min_fidelity": 0.7}
 FALLING = {"entangle_ms": 0.25, "slot_ms": 2, "fidelity_threshold": 0.5}
 
@@ -55,7 +57,6 @@ def test_true_claims_pass(number, judged):
     assert tests and all(test.passed for test in tests) and claims.verdict(tests) == "holds"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "number, world, failing, count",
     [

@@ -137,6 +137,7 @@ def calls_here(mine):
     return processes.count(str(os.getpid())), len(processes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [None, 1, *ON_WORKERS], indirect=True)
 @pytest.mark.parametrize("case", CASES)
 def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, write, caplog, own_cache):

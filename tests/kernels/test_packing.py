@@ -20,6 +20,7 @@ def fast_and_plain(instance, omega):
     return shares_of(stages(instance, Options(omega=omega))), garg_konemann(instance, omega)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("omega", [0.3, 0.7])
 @pytest.mark.parametrize("seed", range(10))
 def test_it_takes_the_papers_steps(seed, omega):

@@ -12,6 +12,7 @@ from tetris.paper.recurrences import f, f_bar, f_hat
 from tetris.paper.symbols import memory_left
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", range(80))
 def test_reference_cases(n):
     instance, expected = single_paths()[n]

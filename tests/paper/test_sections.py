@@ -13,6 +13,7 @@ from tetris_book.examples import crowded_chain
 FILES = sorted((ROOT / "tetris" / "paper").glob("*.py"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("omega", [pytest.param(0.1, marks=pytest.mark.slow), 0.3, 0.9])
 @pytest.mark.parametrize("seed", range(10))
 def test_garg_konemann_is_feasible_and_within_its_guarantee(seed, omega):
@@ -20,6 +21,7 @@ def test_garg_konemann_is_feasible_and_within_its_guarantee(seed, omega):
     assert_within_guarantee(instance, garg_konemann(instance, omega), omega)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", paper.__all__)
 def test_a_direct_call_gives_a_feasible_schedule_or_asks_for_paths(name):
     for instance in [crowded_chain(), *(random_instance(seed, requests=12) for seed in range(5))]:
@@ -28,6 +30,7 @@ def test_a_direct_call_gives_a_feasible_schedule_or_asks_for_paths(name):
         getattr(paper, name)(network(line("ab"), ["ab"]))
 
 
+@pytest.mark.slow
 def test_the_options_of_solve_reach_it():
     instance = crowded_chain()
     schedules = {

@@ -8,6 +8,8 @@ import pytest
 
 import tetris
 
+pytestmark = pytest.mark.slow
+
 SUM = ["expected_fidelity_sum"]
 NAMES = ["fnpr", "flto", "nesting", "linear", "asap", "ub", "my_own_scheduler", "a very long name " * 4]
 
@@ -93,7 +95,6 @@ def test_lists_of_requests_are_told_apart_however_long():
     assert len(tetris.plots.panels(table, "slots", "requests", SUM).axes) == 3
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("width", [None, 3.5, 2.5])
 @pytest.mark.parametrize("routings", [["greedy"], ["greedy", "qcast", "reps"]])
 def test_a_legend_is_inside_its_figure_and_clear_of_the_panels(width, routings):
@@ -107,7 +108,6 @@ def test_a_legend_is_inside_its_figure_and_clear_of_the_panels(width, routings):
     assert not any(box.overlaps(ax.bbox) for ax in figure.axes)
 
 
-@pytest.mark.slow
 def test_a_figure_embeds_truetype_fonts_and_shows_itself_in_a_notebook():
     figure = tetris.plots.panels(table_of(slots=[1, 2]), "slots")
     figure.savefig(pdf := io.BytesIO(), format="pdf")

@@ -11,6 +11,8 @@ from tests.support import ROOT
 from tools import markup, quoted
 from tools.execute import NOTEBOOKS
 
+pytestmark = pytest.mark.slow
+
 TEXTS = quoted.texts(ROOT, NOTEBOOKS)
 BOOKS = [file for file in TEXTS if file.suffix == ".ipynb"]
 NUMBERS = quoted.computed(NOTEBOOKS)

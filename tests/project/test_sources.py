@@ -15,6 +15,8 @@ import tetris
 from tests.support import ROOT, python
 from tools.sources import listing, locate
 
+pytestmark = pytest.mark.slow
+
 ENTRIES = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries
 
 
@@ -70,7 +72,6 @@ def test_a_listing_is_the_whole_file():
     assert html.unescape(re.sub(r"<.*?>", "", code)) == read("tetris/physics.py")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["api", "equations"])
 def test_a_source_link_opens_at_its_definition(name, browser, site):
     page, faults = browser.new_page(viewport={"width": 375, "height": 700}, offline=True), []
