@@ -138,10 +138,10 @@ def unserved(instance: Instance, schedule: Schedule, *, max_pairs: int = Options
     paths = path_arrays(waiting)
     reaches, fits = (greatest_fidelities(paths, memory) > 0 for memory in (np.full_like(left, 2), left))
     if max_pairs > 1:
-        from .algorithms.certified import can_purify
+        from .algorithms.certified import has_plan
 
-        reaches |= can_purify(waiting, instance.memory(), max_pairs)
-        fits = can_purify(waiting, left, max_pairs)
+        reaches |= has_plan(waiting, instance.memory(), max_pairs)
+        fits = has_plan(waiting, left, max_pairs)
     needed = np.array([fewest_slots(hops) for hops in paths.hops.tolist()])
     window = (paths.terms["deadline"] - paths.terms["release"] + 1)[paths.group]
     hurdles = {

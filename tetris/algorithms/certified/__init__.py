@@ -42,7 +42,7 @@ def certified(instance: Instance, options: Options) -> Schedule:
     return schedule
 
 
-def can_purify(instance: Instance, memory: np.ndarray, max_pairs: int) -> np.ndarray:
+def has_plan(instance: Instance, memory: np.ndarray, max_pairs: int) -> np.ndarray:
     """For each path of `path_arrays`, whether an acceptable plan fits into `memory` with up to so many pairs a link."""
     paths = path_arrays(instance)
     links = links_of(instance, paths, max_pairs)

@@ -208,7 +208,8 @@ def _offer_swaps(
         for y in range(right[0], right[1]):
             loss, share = pool[x, LOSS] + pool[y, LOSS] + swap.gate, pool[x, SHARE] * pool[y, SHARE]
             cost = swap.price + swap.tries * pool[x, COST] + swap.tries * pool[y, COST]
-            if _is_promising(wanted, loss, cost, share) and _fit(room, swap.node, pool[x, FAR_END], pool[y, NEAR_END]):
+            ends = pool[x, FAR_END], pool[y, NEAR_END]
+            if _is_promising(wanted, loss, cost, share) and _both_fit(room, swap.node, *ends):
                 made = float(room.t), float(swap.k), float(x), float(y)
                 label = loss, cost, share, pool[x, NEAR_END], pool[y, FAR_END], *made
                 top = _offer(pool, (start, top), wanted.query, room, label)
@@ -272,7 +273,7 @@ def _beats(room: _Room, one: tuple, other: tuple) -> bool:
 
 
 @kernel
-def _fit(room: _Room, v: int, one: float, other: float) -> bool:
+def _both_fit(room: _Room, v: int, one: float, other: float) -> bool:
     """Whether node v has had room for both of the ends that meet there."""
     fit = True
     for t in range(room.t if one and other else 0):

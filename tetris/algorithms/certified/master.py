@@ -110,7 +110,7 @@ class Master(Relaxation):
         # A node needs no row in a slot in which it could serve all its requests at once.
         demand = np.zeros(len(memory), np.int64)
         for p in np.flatnonzero(paths.prob):
-            demand[paths.nodes_of(p)] += 2 * links.loss.shape[2] * paths.size[paths.group[p]]
+            demand[paths.nodes_of(p)] += 2 * links.max_pairs() * paths.size[paths.group[p]]
         contested = demand[:, None] > memory
         # c units have room for ⌊c/2⌋ plans that hold two. If c is even the first row implies it, and if 1 pricing does.
         is_odd = (memory % 2 == 1) & (memory > 1)
@@ -139,7 +139,7 @@ class Master(Relaxation):
         """Round the LP's solution one numerology at a time, pricing again, `rounds` times, on what is left."""
         room, fixed = self.memory.copy(), np.zeros(len(self.counts), np.int64)
         upper = np.full(len(fixed), np.inf)
-        if self.links.loss.shape[2] > 1:
+        if self.links.max_pairs() > 1:
             self.width = np.minimum(self.width, NARROW)
         for step in count():
             # Fix whatever the LP already takes whole.
@@ -219,8 +219,8 @@ def greatest_worths(paths: Paths, links: Links, memory: np.ndarray) -> np.ndarra
     worth = paths.prob * greatest_fidelities(paths, memory)
     # Only pricing can tell what purification adds. It is spared where even the best links would be no better.
     at_best = 0.25 + 0.75 * np.exp(-links.loss.min(axis=2).sum(axis=1))
-    can_purify = np.isfinite(links.loss[:, :, 1:]).any(axis=(1, 2))
-    if len(hopeful := np.flatnonzero(can_purify & (at_best >= paths.thresholds()))):
+    has_better_links = np.isfinite(links.loss[:, :, 1:]).any(axis=(1, 2))
+    if len(hopeful := np.flatnonzero(has_better_links & (at_best >= paths.thresholds()))):
         free = np.zeros((2, *memory.shape))
         alone = Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1)
         for p in hopeful.tolist():
@@ -228,7 +228,7 @@ def greatest_worths(paths: Paths, links: Links, memory: np.ndarray) -> np.ndarra
     return worth
 
 
-def _held(row: np.ndarray, nodes: np.ndarray) -> tuple[tuple[np.ndarray, slice], np.ndarray]:
+def _footprint(row: np.ndarray, nodes: np.ndarray) -> tuple[tuple[np.ndarray, slice], np.ndarray]:
     """The part of the memory that a numerology spans, and its θ there. Unlike `kernels.rows`, it counts spare pairs."""
     certain = np.ones(len(row))
     units = _expected_memory(row[: len(nodes)], certain, certain).astype(np.int64)
@@ -236,12 +236,12 @@ def _held(row: np.ndarray, nodes: np.ndarray) -> tuple[tuple[np.ndarray, slice],
 
 
 def _fits(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray) -> bool:
-    cells, units = _held(row, nodes)
+    cells, units = _footprint(row, nodes)
     return bool((units <= memory[cells]).all())
 
 
 def _reserve(row: np.ndarray, nodes: np.ndarray, memory: np.ndarray, times: int) -> None:
-    cells, units = _held(row, nodes)
+    cells, units = _footprint(row, nodes)
     memory[cells] -= times * units
 
 

@@ -28,6 +28,10 @@ class Links(NamedTuple):
     loss: np.ndarray  # [p, k, spare]
     share: np.ndarray  # [p, k, spare], of Pr(p)
 
+    def max_pairs(self) -> int:
+        """The most raw pairs that a link may take."""
+        return self.loss.shape[2]
+
 
 def links_of(instance: Instance, paths: Paths, max_pairs: int) -> Links:
     """The ways of making each link from up to so many pairs."""
