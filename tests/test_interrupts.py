@@ -79,8 +79,13 @@ def test_only_ctrl_c_is_unwrapped_from_numbas_system_error(cause, raised):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "job",
-    [partial(tetris.solve, algorithm="certified"), tetris.policy_bound, partial(tetris.simulate, policy="adaptive")],
-    ids=["solve", "policy_bound", "simulate"],
+    [
+        partial(tetris.solve, algorithm="certified"),
+        tetris.policy_bound,
+        partial(tetris.simulate, policy="adaptive"),
+        lambda instance: tetris.unserved(instance, tetris.make_schedule(instance, {}), max_pairs=2),
+    ],
+    ids=["solve", "policy_bound", "simulate", "unserved"],
 )
 def test_ctrl_c_in_a_kernel_is_a_keyboard_interrupt(job, monkeypatch):
     def interrupted(*_):

@@ -9,10 +9,9 @@ change.
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from ._support import old_paths, source  # noqa: F401  (`source` reads the source now, before anyone can edit it)
+from ._support import source  # noqa: F401  (`source` reads the source now, before anyone can edit it)
 from .errors import InputError, ScheduleError, SolverError, TrialError
 from .formats.documents import load_instance, load_schedule, save
 from .instance import Instance, Link, Node, Request
@@ -32,7 +31,7 @@ if TYPE_CHECKING:
     from .simulation.replay import replay
     from .solver import solve, unserved, upper_bounds
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
 _LATER = {
@@ -54,8 +53,6 @@ __all__ = [
     "policy_bound", "read_network", "remaining_memory", "replay", "route", "save", "simulate", "solve",
     "summary", "sweep", "unserved", "upper_bounds", "worst_fidelity",
 ]  # fmt: skip
-
-sys.meta_path.insert(0, old_paths.Finder())
 
 
 def __dir__() -> list[str]:

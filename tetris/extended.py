@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from .errors import InputError
-from .instance import Instance, NodeId, Request
+from .instance import Instance, NodeId
 from .physics import Decoherence, swap_fidelity
 
 if TYPE_CHECKING:
@@ -24,14 +24,6 @@ if TYPE_CHECKING:
 MOST_PAIRS = 8  # the greatest `max_pairs`
 
 Ends = tuple[NodeId, NodeId]
-Terms = tuple[float, int, int]  # a request's fidelity threshold, and the first and the last slot that it may use
-
-
-def terms_of(instance: Instance, request: Request) -> Terms:
-    """A request's own terms, or else the instance's."""
-    threshold = instance.fidelity_threshold if request.fidelity_threshold is None else request.fidelity_threshold
-    deadline = instance.slots if request.deadline is None else min(request.deadline, instance.slots)
-    return threshold, request.release, deadline
 
 
 def refuse_extensions(instance: Instance, who: str) -> None:

@@ -15,6 +15,7 @@ from .errors import WHOLE, InputError, check_field, error_prefix, integer, numbe
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
+Terms = tuple[float, int, int]  # a request's fidelity threshold, and the first and the last slot that it may use
 
 # The fields that go beyond the paper, each with the value that leaves it unused. `extended` has their physics.
 NODE_EXTENSIONS: dict[str, Any] = {"coherence_ms": None, "gate_fidelity": 1.0}
@@ -259,6 +260,12 @@ class Instance:
         """Pr(p) of Eq. 4."""
         links = [self.link_prob(u, v) for u, v in pairwise(path)]
         return physics.path_prob(links, [self.nodes[self.index[v]].swap_prob for v in path[1:-1]])
+
+    def terms_of(self, request: Request) -> Terms:
+        """A request's fidelity threshold, first slot and last slot: its own, or else the instance's."""
+        threshold = self.fidelity_threshold if request.fidelity_threshold is None else request.fidelity_threshold
+        deadline = self.slots if request.deadline is None else min(request.deadline, self.slots)
+        return threshold, request.release, deadline
 
     def memory(self) -> np.ndarray:
         """cᵗ(v) as a new array: a row for each node, and a column for each slot (slot 1 is column 0)."""

@@ -179,7 +179,7 @@ def _check_path(instance: Instance, plan: Plan, any_path: bool) -> None:
 
 
 def _check_terms(instance: Instance, plan: Plan, delivered: float) -> None:
-    threshold, release, deadline = extended.terms_of(instance, instance.requests[plan.request])
+    threshold, release, deadline = instance.terms_of(instance.requests[plan.request])
     if delivered < threshold - TOLERANCE:
         raise ScheduleError(f"fidelity {delivered} is below the threshold {threshold}")
     if min(plan.entangle) < release:

@@ -122,13 +122,15 @@ def upper_bounds(instance: Instance) -> "Bounds":
     return ub(route_missing(instance))
 
 
+@plain_interrupts()
 def unserved(instance: Instance, schedule: Schedule, *, max_pairs: int = Options.max_pairs) -> dict[str, int]:
     """Count the requests that a schedule leaves out, by reason. `instance` has the path sets that it used.
 
     A request counts under the furthest that any of its paths gets: ``no path``, ``too long for the batch``, ``too long
     for its window`` (from its `release` to its `deadline`), ``below the threshold`` (even with ample memory),
     ``no memory`` (beside the accepted plans), or ``passed over`` (an acceptable plan still fits, but not one that the
-    algorithm tries). With `max_pairs`, plans that purify count too, if the nodes' memories can hold them.
+    algorithm tries). With `max_pairs`, plans that purify count too. The search for one that fits is then capped, and
+    a request for which it finds none counts under ``no memory``.
     """
     from .kernels.paths import greatest_fidelities, path_arrays
 
@@ -136,12 +138,13 @@ def unserved(instance: Instance, schedule: Schedule, *, max_pairs: int = Options
     served, left = {plan.request for plan in schedule.accepted}, remaining_memory(instance, schedule.accepted)
     waiting = replace(instance, requests=[request for i, request in enumerate(instance.requests) if i not in served])
     paths = path_arrays(waiting)
-    reaches, fits = (greatest_fidelities(paths, memory) > 0 for memory in (np.full_like(left, 2), left))
+    ample = np.full_like(left, 2 * max_pairs)
+    reaches, fits = (greatest_fidelities(paths, memory) > 0 for memory in (ample, left))
     if max_pairs > 1:
         from .algorithms.certified import has_plan
 
-        reaches |= has_plan(waiting, instance.memory(), max_pairs)
-        fits = has_plan(waiting, left, max_pairs)
+        reaches |= has_plan(waiting, ample, max_pairs)
+        fits |= has_plan(waiting, left, max_pairs)
     needed = np.array([fewest_slots(hops) for hops in paths.hops.tolist()])
     window = (paths.terms["deadline"] - paths.terms["release"] + 1)[paths.group]
     hurdles = {

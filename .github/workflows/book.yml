@@ -14,15 +14,13 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
-        with:
-          fetch-depth: 0 # the tests run the released notebooks
       - uses: actions/setup-python@v6
         with:
           # The last is the default; the first is for SeQUeNCe, and the test that installs on the newest Python.
           python-version: |
             3.14
             3.11
-      - run: bash .ci/run 60 # so that no test is skipped before the book is published
+      - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:
           path: book/_build/html

@@ -110,11 +110,6 @@ class Results:
 
         return settle(measure, claimed, self.looks)
 
-    def change(self, x: str, metric: str, rises: bool) -> Test:
-        """One test of whether a metric moves as claimed: that of FNPR or of FLTO, whichever fares worse."""
-        found = weakest(self.end_to_end(x, ours, metric, POSITIVE if rises else NEGATIVE) for ours in OURS)
-        return _sampled(f"Change in {WORDS[metric]} along {x}", "rises" if rises else "falls", found, ".2f")
-
 
 def _sampled(test: str, paper: str, found: Finding, spec: str = ".0%") -> Test:
     return Test(test, paper, format(found.estimate, spec), found.outcome, found.trials)

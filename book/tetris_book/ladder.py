@@ -19,14 +19,11 @@ from .figures import BASELINES
 CURVES = ["flto", *BASELINES]
 
 _PUBLISHED = SETUPS["published"]
-NETWORKS: dict[str, dict[str, Any]] = {
+STEPS: dict[str, dict[str, Any]] = {
     "The paper as printed, any start slot": {"setup": "text", "start": "any", "algorithms": CURVES},
     "+ sparser topology": {"alpha": _PUBLISHED.alpha},
     "+ better links": {"fidelity_law": _PUBLISHED.fidelity_law},
     "+ more even memory": {"memory_spread": _PUBLISHED.memory_spread},
-}
-STEPS: dict[str, dict[str, Any]] = {
-    **NETWORKS,
     "+ repeated requests": {"request_law": _PUBLISHED.request_law},
     "+ baselines held to slot 1": {"start": "first"},
     "+ an extra slot of decay": {"rules": Rules(extra_decay=True)},

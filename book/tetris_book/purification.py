@@ -1,4 +1,4 @@
-"""Simple rules for purifying links, and what they and `certified`'s choice for each link gain."""
+"""Simple rules for purifying links, and what they gain."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ import pandas as pd
 
 from tetris import extended
 from tetris.experiments.instances import generate
-from tetris.experiments.statistics import Estimate, ratio, values
+from tetris.experiments.statistics import Estimate, ratio
 from tetris.instance import Instance, Path
 from tetris.numerology import Numerology, fidelity
 from tetris.solver import solve
@@ -42,7 +42,8 @@ def _as_needed(instance: Instance, path: Path, threshold: float, most: int) -> l
     # Eq. 2 multiplies the links' 4F - 1, so the best next pair is the one that raises a factor most.
     links = [[extended.purified_link(instance, ends, n + 1)[0] for n in range(most)] for ends in pairwise(path)]
     factors, pairs = 4 * np.array(links) - 1, [1] * len(links)
-    while fidelity(instance, nested(path, pairs)) < threshold:
+    is_in_reach = 1 + 3 * np.prod(factors.max(axis=1) / 3) >= 4 * threshold  # with the best links, and no decay
+    while is_in_reach and fidelity(instance, nested(path, pairs)) < threshold:
         rises = [link[n] / link[n - 1] if n < most else 0 for link, n in zip(factors, pairs)]
         if max(rises) <= 1:
             break
@@ -63,7 +64,7 @@ def _first_fit(instance: Instance, rule: Rule) -> Plans:
 
     offers = []
     for i, request in enumerate(instance.requests):
-        threshold, release, deadline = extended.terms_of(instance, request)
+        threshold, release, deadline = instance.terms_of(request)
         for merit, plan, units in filter(None, [offer(path, threshold) for path in request.paths or ()]):
             offers += [(merit, i, plan, units, start) for start in range(release, deadline - plan.deliver + 2)]
 
@@ -82,20 +83,13 @@ def gain(ours: Any, theirs: Any) -> Estimate:
     return Estimate(share.value - 1, share.error)
 
 
-def gains(table: pd.DataFrame, by: list[str], ours: str, rivals: list[str]) -> pd.Series:
-    """At each point of a sweep, the `gain` of one algorithm over whichever rival does best there."""
+def gains_of_the_rule(cases: dict[str, dict[str, Any]], trials: int, seed: int) -> pd.Series:
+    """Each case's `gain` of `purify_as_needed` over FLTO. It has keywords of `generate`, or all nodes' gate."""
 
-    def at_point(part: pd.DataFrame) -> Estimate:
-        return gain(values(part, ours), max((values(part, rival) for rival in rivals), key=np.mean))
-
-    return pd.Series({point: at_point(part) for point, part in table.groupby(by)}).rename_axis(by)
-
-
-def gain_of_the_rule(trials: int, seed: int, gate_fidelity: float = 1, **parameters: Any) -> Estimate:
-    """The `gain` of `purify_as_needed` over FLTO, with this gate at every node. The `parameters` go to `generate`."""
-    sums = []
-    for trial in range(trials):
+    def sums(trial: int, gate_fidelity: float = 1, **parameters: Any) -> list[float]:
         drawn = generate(seed=seed, trial=trial, **parameters)
         instance = replace(drawn, nodes=[replace(node, gate_fidelity=gate_fidelity) for node in drawn.nodes])
-        sums.append((solve(instance, purify_as_needed).expected_fidelity_sum, solve(instance).expected_fidelity_sum))
-    return gain(*np.transpose(sums))
+        return [solve(instance, purify_as_needed).expected_fidelity_sum, solve(instance).expected_fidelity_sum]
+
+    by_case = np.transpose([[sums(trial, **case) for case in cases.values()] for trial in range(trials)], (1, 2, 0))
+    return pd.Series({name: gain(ours, theirs) for name, (ours, theirs) in zip(cases, by_case)})

@@ -31,7 +31,6 @@ from tetris.algorithms import baselines
 from tetris.experiments.instances import shared
 from tetris.simulation.bound import solve_relaxation
 from tetris_book import hard as benchmark
-from tetris_book.uneven import spread_out
 
 ROOT = Path(__file__).resolve().parents[2]
 Row = tuple[str, Any, float]  # what was measured, on which case, and the result
@@ -208,7 +207,8 @@ def uneven(families: Families) -> Iterator[Row]:
     tetris.solve(tetris.generate(requests=20, slots=5))
     for seed, file in enumerate(_main_family(families)[1]):
         even, random = tetris.load_instance(file), np.random.default_rng(seed)
-        nodes = [replace(v, gate_fidelity=random.uniform(0.98, 1)) for v in spread_out(even, 10, seed).nodes]
+        drawn = even.decoherence.coherence_ms * 10 ** np.random.default_rng(seed).uniform(-0.5, 0.5, len(even.nodes))
+        nodes = [replace(v, coherence_ms=ms, gate_fidelity=random.uniform(0.98, 1)) for v, ms in zip(even.nodes, drawn)]
         requests = [
             replace(each, fidelity_threshold=random.uniform(0.4, 0.6), release=first, deadline=first + even.slots // 2)
             for each, first in zip(even.requests, random.integers(1, 2 + even.slots // 2, len(even.requests)))

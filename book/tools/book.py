@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,6 @@ from tetris.formats.files import write_atomically
 from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 from .quoted import renew_numbers
 
-SLOWEST = ["chance", "hard", "margins", "optimum", "paths", "purification", "scheduler", "scoreboard"]
 IN_THE_README = {"primer": "headline.png", "scoreboard": "findings.png"}  # the last picture of each
 
 
@@ -30,9 +30,10 @@ def render(book: Path = ROOT / "book") -> Path:
     return book / "_build" / "html" / "index.html"
 
 
-def _turn(notebook: Path) -> tuple[bool, bool]:
-    """The figures go first, since other pages read their results from the cache. The slowest of those follow."""
-    return not notebook.stem.startswith("fig"), notebook.stem not in SLOWEST
+def in_reading_order() -> list[Path]:
+    """The notebooks as the book lists them. Later pages then find the figures' results in the cache."""
+    contents = (ROOT / "book" / "_toc.yml").read_text(encoding="utf-8")
+    return [NOTEBOOKS / f"{name}.ipynb" for name in re.findall(r"file: notebooks/(\w+)", contents)]
 
 
 def _take_half_the_cores() -> None:
@@ -54,9 +55,9 @@ def main() -> None:
     """Run the job."""
     parser = argparse.ArgumentParser(prog="run.py book", description=__doc__)
     parser.add_argument("--stored", action="store_true", help="render the committed outputs, executing nothing")
-    notebooks = [] if parser.parse_args().stored else sorted(NOTEBOOKS.glob("*.ipynb"))
+    notebooks = [] if parser.parse_args().stored else in_reading_order()
     with ProcessPoolExecutor(2, initializer=_take_half_the_cores) as pool:
-        for notebook, result in [(file, pool.submit(_timed, file)) for file in sorted(notebooks, key=_turn)]:
+        for notebook, result in [(file, pool.submit(_timed, file)) for file in notebooks]:
             if isinstance(outcome := result.result(), str):
                 pool.shutdown(cancel_futures=True)
                 sys.exit(f"{notebook.name}: {outcome}")

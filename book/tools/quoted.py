@@ -21,10 +21,10 @@ NUMBER = re.compile(r'(?<!`)(<(?:span|b) data-from="([^"]+)">)[^<]*')  # but not
 def computed(notebooks: Path) -> dict[str, str]:
     """What the notebooks in a folder have quoted, under names such as ``chance.plan``."""
     return {
-        f"{file.stem}.{output.metadata.scrapbook.name}": ast.literal_eval(output.data["text/plain"])
+        f"{file.stem}.{output.metadata.quoted}": ast.literal_eval(output.data["text/plain"])
         for file in notebooks.glob("*.ipynb")
         for output in outputs_of(file)
-        if "scrapbook" in output.get("metadata", {})
+        if "quoted" in output.get("metadata", {})
     }
 
 

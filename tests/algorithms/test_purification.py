@@ -1,5 +1,6 @@
 """`certified` with `max_pairs`, against known optima and enumeration."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -52,8 +53,12 @@ def test_several_requests_against_exhaustive_search(monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_unserved_counts_what_purification_could_serve(seed):
     instance = worth_purifying(seed)
-    servable = sum(bool(acceptable_plans(instance, request, max_pairs=4)) for request in instance.requests)
-    assert tetris.unserved(instance, tetris.make_schedule(instance, {}), max_pairs=4).get("passed over", 0) == servable
+    fit, reach = (
+        sum(bool(acceptable_plans(instance, request, memory, max_pairs=4)) for request in instance.requests)
+        for memory in (instance.memory(), instance.memory() + 99)
+    )
+    counts = Counter(tetris.unserved(instance, tetris.make_schedule(instance, {}), max_pairs=4))
+    assert (counts["passed over"], counts["no memory"]) == (fit, reach - fit)
 
 
 def test_a_sweep_passes_max_pairs_to_certified_alone(caplog):

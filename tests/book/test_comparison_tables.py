@@ -4,13 +4,13 @@ from itertools import product
 
 import pandas as pd
 import pytest
+from tetris_book.released import figures as released
+from tetris_book.released import studies
 
 from tetris.experiments.statistics import ACCEPTED
 from tetris_book import claims, figures
 from tetris_book.display import comparison_tables
 from tetris_book.display.charts import lines
-from tetris_book.released import figures as released
-from tetris_book.released import studies
 from tetris_book.verdicts import FAILS, INCONCLUSIVE, PASSES
 
 SHARES = {"flto": 1, "fnpr": 0.99, "nesting": 0.6, "linear": 0.25, "ub": 1.1}

@@ -95,15 +95,6 @@ def test_the_example_is_judged_by_its_digits_and_signs(judged, monkeypatch):
     assert [test.outcome for test in judged(7, None)] == [FAILS, FAILS, PASSES, FAILS, FAILS]
 
 
-def test_one_test_of_a_change_fails_if_either_algorithm_moves_the_other_way(monkeypatch):
-    def sample(self, point, names, trials, metric):
-        return [np.full(trials, 30.0 + point["slots"] * (1 if name in rising else -1)) for name in names]
-
-    monkeypatch.setattr(claims.Results, "sample", sample)
-    for rising, expected in [(["fnpr", "flto"], True), (["fnpr"], False), (["flto"], False)]:  # noqa: B007
-        assert claims.Results(trials=5).change("slots", "expected_fidelity_sum", rises=True).passed == expected
-
-
 def test_a_tie_is_inconclusive_after_every_look_and_is_not_held_against_the_paper(judged):
     tests = judged(4, but(1 / 0.99, "fnpr", slots=21))
     assert (tests[-1].outcome, tests[-1].trials, tests[0].trials) == (INCONCLUSIVE, 80, 10)

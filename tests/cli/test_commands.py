@@ -142,9 +142,9 @@ def test_stdin_and_a_console_without_unicode():
 
 
 @pytest.mark.slow
-def test_solve_says_when_purification_would_help(run, tmp_path):
+def test_solve_names_max_pairs_and_the_commands_take_a_purified_schedule(run, tmp_path):
     file = str(DATA / "version-2" / "instance.json")
-    assert "lift 1 of those to the threshold: try --algorithm certified --max-pairs 2" in run("solve", file).out
+    assert "--max-pairs" in run("solve", file).out and "--max-pairs" not in run("solve", SAMPLE).out
     words = "solve", file, "--algorithm", "certified", "--max-pairs", "2"
     out = run(*words, "--plot", "plan.png").out
     assert "2 of 2 requests" in out and "pairs" in out and "purification" not in out
@@ -153,6 +153,3 @@ def test_solve_says_when_purification_would_help(run, tmp_path):
     assert "without purification" in run("simulate", file, "--schedule", "s.json", "--bound").out
     assert "'certified' plans purification" in run("solve", file, "--max-pairs", "2", status=2).err
     assert "ub bounds plans without purification" in run("compare", file, "--max-pairs", "2").err
-    tetris.save(tetris.chain([0.7, 0.7], fidelity_threshold=0.95), "hopeless.json")
-    out = run("solve", "hopeless.json").out
-    assert "1 below the threshold" in out and "purification" not in out

@@ -9,6 +9,7 @@ from statistics import fmean
 import networkx as nx
 import pytest
 from pytest import approx
+from tetris_book.released.figures import Study
 
 import tetris
 from tests.support import DATA, decayed, line, network
@@ -19,7 +20,6 @@ from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict
 from tetris_book.display.sweep_figures import add_authors_points
 from tetris_book.figures import GRIDS
-from tetris_book.released.figures import Study
 
 pytestmark = pytest.mark.usefixtures("own_cache")
 

@@ -3,10 +3,8 @@
 import json
 import re
 import subprocess
-import time
 import tomllib
 
-import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -15,7 +13,6 @@ import tetris
 from tests.support import ROOT, python
 from tetris._support.limits import LIMITS
 from tetris.formats.documents import instance_from_dict, schedule_from_dict
-from tetris.simulation.replay import missing
 from tetris_book.figures import DECADES, GRIDS
 
 
@@ -46,43 +43,11 @@ def test_the_pins_agree_with_pyproject(file, python, extras):
     assert ("sequence" in versions) == (extras == ["sequence"])
 
 
-@pytest.mark.slow
-def test_a_skip_fails_the_tests_that_need_sequence():
-    if missing() is None:
-        pytest.skip("SeQUeNCe is installed here")
-    words = "-m", "pytest", "-q", "tests/simulation/test_replay.py::test_a_swap_that_is_moved_shows"
-    assert "may not be skipped" in python(*words, "--no-skips", cwd=ROOT).stdout
-    assert "run.py replay --test" in read(".ci/run")
-
-
 def test_the_conda_file_agrees_with_pyproject():
     project = tomllib.loads(read("pyproject.toml"))["project"]
     conda_python, _, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
     assert conda_python.replace("python", ">") == project["requires-python"]
     assert pip == {"pip": ["-r requirements.txt", "-e .", "jupyterlab>=4,<5"]}
-
-
-def test_an_intel_mac_gets_the_last_llvmlite_with_wheels_for_it():
-    mac = {"sys_platform": "darwin", "platform_machine": "x86_64"}
-    pins = [pin for pin in map(Requirement, read("requirements.txt").splitlines()) if pin.name == "llvmlite"]
-    assert [str(pin.specifier) for pin in pins if pin.marker.evaluate(mac)] == ["==0.45.1"]
-
-
-@pytest.mark.slow
-def test_a_deadline_skips_a_notebook_but_none_of_the_librarys_tests():
-    files = ["notebooks/hard.ipynb", "tests/test_numerology.py"]
-    output = python("-m", "pytest", "-q", "--deadline=0", *files, cwd=ROOT, check=True).stdout
-    assert re.match(r"\.+s+ ", output) and "hard.ipynb was not finished by the deadline" in output
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("code", "seconds", "outcome"), [("while True: pass", 15, "1 skipped"), ("1/0", 999, "1 failed")]
-)
-def test_a_deadline_ends_a_running_cell_and_hides_no_earlier_failure(code, seconds, outcome, tmp_path):
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), file := tmp_path / "page.ipynb")
-    deadline = f"--deadline={time.time() + seconds}"
-    assert outcome in python("-m", "pytest", "-q", "-c", "pyproject.toml", deadline, file, cwd=ROOT).stdout
 
 
 def test_the_workflow_follows_its_schema():

@@ -11,7 +11,6 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ..extended import terms_of
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Plan, Schedule, schedule_of
@@ -73,7 +72,7 @@ def first_fit(
     for request, m in offers:
         if request in plans:
             continue
-        threshold, release, deadline = terms = terms_of(instance, instance.requests[request])
+        threshold, release, deadline = terms = instance.terms_of(instance.requests[request])
         if release + m.deliver > deadline + 1 or (m, terms) in hopeless:
             continue
         delivered, prob, nodes = facts(m)

@@ -10,7 +10,6 @@ import tetris
 
 from ..errors import InputError, error_prefix, log
 from ..experiments import diagnostics
-from ..extended import MOST_PAIRS
 from ..formats.documents import to_dict, to_json
 from ..formats.files import file_prefix
 from ..routing import route_missing
@@ -175,18 +174,11 @@ def _log_notes(instance: tetris.Instance, schedule: tetris.Schedule | None) -> N
 
 
 def _unserved(instance: tetris.Instance, schedule: tetris.Schedule, max_pairs: int) -> str:
-    """Why requests have no plan, and whether more pairs on a link would lift some to their threshold."""
+    """Why requests have no plan."""
     counts = tetris.unserved(instance, schedule, max_pairs=max_pairs)
     text = ", ".join(f"{count} {reason}" for reason, count in counts.items())
-    below = fewest = counts.get("below the threshold", 0)
-    for pairs in (2, 4, MOST_PAIRS):
-        if fewest and pairs > max_pairs:
-            still = tetris.unserved(instance, schedule, max_pairs=pairs).get("below the threshold", 0)
-            if still < fewest:
-                fewest, enough = still, pairs
-    if fewest < below:
-        text += f"\npurification can lift {below - fewest} of those to the threshold: "
-        text += f"try --algorithm certified --max-pairs {enough}"
+    if "below the threshold" in counts and max_pairs == 1:
+        text += "\nwhere memories last, purification may reach the threshold: --algorithm certified --max-pairs 4"
     return f"unserved: {text}" if text else ""
 
 

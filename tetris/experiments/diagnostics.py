@@ -46,7 +46,7 @@ def _notes_on_paths(instance: Instance, schedule: Schedule | None) -> list[str]:
     else:
         requests = [request for request in instance.requests if request.paths]
         paths = [max(request.paths or (), key=instance.path_prob) for request in requests]
-        thresholds = [extended.terms_of(instance, request)[0] for request in requests]
+        thresholds = [instance.terms_of(request)[0] for request in requests]
         notes = _note_low_fidelity(instance, paths, thresholds) or _note_low_probability(instance, paths, "requests")
     return notes + _note_long_flight(instance, paths)
 

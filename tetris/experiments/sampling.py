@@ -12,6 +12,7 @@ from .._support.limits import limit
 from ..instance import NodeId
 
 BETA = 0.85
+BLOCK = 100  # nodes whose distances are worked out together, since all at once could fill memory
 HOPS = {2: 0.01, 3: 0.13, 4: 0.37, 5: 0.32, 6: 0.17}  # how far apart the authors' 2025 code puts a pair
 FAR = [6, 7, 8]  # and their 2024 code, on a network other than the one that it then uses
 
@@ -26,20 +27,23 @@ def waxman(nodes: int, alpha: float, rng: np.random.Generator) -> nx.Graph:
     stretch = math.sqrt(nodes / 100)
     x, y = (rng.random((nodes, 2)) * (150 * stretch, 300 * stretch)).T.copy()
 
-    def km_to_later_nodes(u: int) -> np.ndarray:
-        return np.sqrt((x[u + 1 :] - x[u]) ** 2 + (y[u + 1 :] - y[u]) ** 2)
-
     # The two farthest nodes are both far from the centre, by the triangle inequality.
     out = np.hypot(x - 75 * stretch, y - 150 * stretch)
     far = out >= np.hypot(x - x[out.argmax()], y - y[out.argmax()]).max() - out.max() - 1e-6
     squares = (x[far, None] - x[far]) ** 2 + (y[far, None] - y[far]) ** 2
     reach = alpha * math.sqrt(squares.max()) / stretch
-    links = []
-    for u in range(nodes - 1):
-        km = km_to_later_nodes(u)
-        linked = rng.random(len(km)) < BETA * np.exp(-km / reach)
-        linked[np.where(linked, np.inf, km).argmin()] = True  # the nearest that is not linked yet
-        links += [(u, u + 1 + v, round(float(km[v]), 3)) for v in linked.nonzero()[0].tolist()]
+    links: list[tuple[int, int, float]] = []
+    for first in range(0, nodes - 1, BLOCK):
+        rows = np.arange(first, min(first + BLOCK, nodes - 1))[:, None]
+        is_later = np.arange(first, nodes) > rows
+        km = np.sqrt((x[first:] - x[rows]) ** 2 + (y[first:] - y[rows]) ** 2)
+        draws = np.ones(km.shape)
+        draws[is_later] = rng.random(np.count_nonzero(is_later))
+        linked = draws < BETA * np.exp(-km / reach)
+        nearest_unlinked = np.where(is_later & ~linked, km, np.inf).argmin(axis=1)
+        linked[np.arange(len(rows)), nearest_unlinked] = True
+        u, v = np.divmod(np.flatnonzero(linked & is_later), nodes - first)
+        links += zip((first + u).tolist(), (first + v).tolist(), [round(each, 3) for each in km[u, v].tolist()])
         limit("links", len(links))
     graph = nx.Graph()
     graph.add_nodes_from(
@@ -124,10 +128,10 @@ def _counts_by_distance(matrix: csr_array, most: int) -> np.ndarray:
     """How many nodes lie at each distance up to `most` (the rows) from each node (the columns)."""
     nodes = matrix.shape[0]
     apart = np.zeros((most + 1, nodes))
-    for first in range(0, nodes, 128):  # in blocks, since all distances at once could fill memory
-        hops = dijkstra(matrix, indices=np.arange(first, min(first + 128, nodes)), limit=most)
-        near = np.nonzero(hops < np.inf)
-        np.add.at(apart, (hops[near].astype(int), first + near[0]), 1)
+    for first in range(0, nodes, BLOCK):
+        hops = dijkstra(matrix, indices=np.arange(first, min(first + BLOCK, nodes)), limit=most)
+        for distance in range(most + 1):
+            apart[distance, first : first + BLOCK] = (hops == distance).sum(axis=1)
     return apart
 
 

@@ -111,6 +111,3 @@ def estimates(
         )
     index = pd.MultiIndex.from_tuples(points, names=keys)
     return pd.DataFrame(rows, index.get_level_values(0) if len(keys) == 1 else index, names)
-
-
-summary = estimates  # as released notebooks import it

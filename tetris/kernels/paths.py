@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..extended import terms_of
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
@@ -13,7 +12,7 @@ from .compiled import kernel
 from .recurrence import FIDELITY, Goal, Workspace, backtrack, new_table, optimise
 from .rows import ENTRY, Hardware, Line, as_lists, delivered_fidelity, hardware_of, loss_of, numerology_fields
 
-TERMS = np.dtype([("threshold", "f8"), ("release", "i8"), ("deadline", "i8")])  # `extended.terms_of` a group
+TERMS = np.dtype([("threshold", "f8"), ("release", "i8"), ("deadline", "i8")])  # `Instance.terms_of` a group
 
 
 class Paths(NamedTuple):
@@ -61,7 +60,7 @@ def path_arrays(instance: Instance) -> Paths:
         if request.paths:
             key = request.paths, request.fidelity_threshold, request.release, request.deadline
             groups.setdefault(key, []).append(i)
-    terms = [terms_of(instance, instance.requests[members[0]]) for members in groups.values()]
+    terms = [instance.terms_of(instance.requests[members[0]]) for members in groups.values()]
     paths: dict[Path, int] = {}  # groups may share a path, which is worked out once
     place = np.array([paths.setdefault(path, len(paths)) for key in groups for path in key[0]], np.int64)
     width = max(map(len, paths), default=2)

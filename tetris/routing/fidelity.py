@@ -16,8 +16,7 @@ from itertools import islice
 import networkx as nx
 import numpy as np
 
-from ..extended import Terms, terms_of
-from ..instance import Request
+from ..instance import Request, Terms
 from ..kernels.packing import pack
 from ..kernels.paths import greatest_fidelities, path_arrays
 from ..kernels.rows import decay_between, hardware_of, loss_of, wait
@@ -42,7 +41,7 @@ def fidelity(demand: Demand) -> None:
     pool = {pair: routes for pair in demand.waiting if (routes := _first_routes(demand, pair))}
     kinds: dict[Pair, Counter[Terms]] = {pair: Counter() for pair in demand.waiting}
     for ends, request in zip(demand.ends, instance.requests):
-        kinds[ends if ends in kinds else ends[::-1]][terms_of(instance, request)] += 1
+        kinds[ends if ends in kinds else ends[::-1]][instance.terms_of(request)] += 1
     for turn in range(ROUNDS + 1):
         requests, owners = [], []  # the second has each group's pair, by its place in the pool
         for place, (pair, routes) in enumerate(pool.items()):

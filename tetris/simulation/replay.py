@@ -16,7 +16,6 @@ import numpy as np
 
 from .. import physics
 from ..errors import InputError, integer, log, one_of
-from ..extended import terms_of
 from ..instance import Instance, Link, NodeId, link_name, links_on, require_instance
 from ..numerology import StrategyTree
 from ..schedule import Plan, Schedule, is_purified
@@ -54,7 +53,7 @@ def replay(
     """
     schedule, fidelities = deliveries(instance, schedule, timing, runs, seed)
     arrived = fidelities > 0
-    thresholds = np.array([terms_of(instance, instance.requests[plan.request])[0] for plan in schedule.accepted])
+    thresholds = np.array([instance.terms_of(instance.requests[plan.request])[0] for plan in schedule.accepted])
     if poor := np.count_nonzero(arrived & (fidelities < thresholds - _SLACK)):
         missed = f"the threshold of {thresholds[0]:g}" if len(set(thresholds)) == 1 else "their requests' thresholds"
         log.warning("%d of the %d pairs delivered were below %s; they are counted", poor, arrived.sum(), missed)

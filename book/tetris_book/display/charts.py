@@ -1,4 +1,4 @@
-"""The book's other charts: shares, plain lines, rows of points, spreads, and maps of gains."""
+"""The book's other charts: plain lines, rows of points, spreads, and maps of gains."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,21 +11,10 @@ from matplotlib.ticker import PercentFormatter
 
 from tetris.experiments.statistics import FIDELITY, Estimate
 from tetris.plots.style import PALETTE, label_axes, new_figure, plain_text, style_of, title_of
-from tetris.plots.sweep_charts import curves, same_scale, with_legend
+from tetris.plots.sweep_charts import same_scale, with_legend
 
 
-def shares(tables: Mapping[str, pd.DataFrame], relative_to: str) -> Figure:
-    """A panel for each sweep, keyed by the parameter that it varies: the algorithms as shares of one of them."""
-    canvas, axes = new_figure(1, len(tables), (3.0, 3.5))
-    for ax, (x, table) in zip(axes, tables.items()):
-        curves(ax, table, x, relative_to=relative_to)
-    same_scale(axes)
-    for ax in axes[1:]:
-        ax.set_ylabel("")
-    return with_legend(canvas, axes[0])
-
-
-def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend: str | None = None) -> Figure:
+def lines(frames: Mapping[str, pd.DataFrame], y: str, legend: str | None = None) -> Figure:
     """A panel for each titled frame, all on one scale, with a line for each column, of numbers or `Estimate`s."""
     canvas, axes = new_figure(1, len(frames), (min(6.4, 9 / len(frames)), 3.5))
     for ax, (title, frame) in zip(axes, frames.items()):
@@ -43,26 +32,14 @@ def lines(frames: Mapping[str, pd.DataFrame], y: str, log: bool = False, legend:
         label_axes(ax, str(frame.index.name), y if ax is axes[0] else "", title)
         if pd.api.types.is_integer_dtype(frame.index):
             ax.xaxis.get_major_locator().set_params(integer=True)
-        if log:
-            ax.set(xscale="log", yscale="log")
-            ax.set_xticks(frame.index, map(str, frame.index))
-            ax.set_xticks([], minor=True)
         if frame.size and (legend is None or ax is axes[-1]):
             ax.legend(frameon=False, fontsize=8, title=legend)
     same_scale(axes)
     return canvas
 
 
-def bars(frame: pd.DataFrame, x: str) -> Figure:
-    """A frame of shares, as `Estimate`s: a group of points with intervals for each row."""
-    canvas, (ax,) = new_figure(size=(8, 1.2 + 0.16 * len(frame) * (len(frame.columns) + 1)))
-    _rungs(ax, frame, x)
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    return with_legend(canvas, ax)
-
-
 def ladder(levels: pd.DataFrame, margins: pd.DataFrame) -> Figure:
-    """`bars` twice over the same rows: fidelity sums, and beside them margins. The last row is set apart."""
+    """For each row, points with intervals: fidelity sums, and beside them margins. The last row is set apart."""
     canvas, (left, right) = new_figure(1, 2, (4.5, 1.2 + 0.52 * len(levels)), sharey=True)
     _rungs(left, levels, FIDELITY)
     _rungs(right, margins, "FLTO's margin over the baseline")
@@ -100,18 +77,17 @@ def spread(samples: pd.DataFrame, x: str) -> Figure:
     return canvas
 
 
-def gain_maps(frames: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
-    """A grid for each titled frame of `Estimate`s, with a cell's gain as its text and, on one scale, its colour."""
-    canvas, axes = new_figure(1, len(frames), (4.4, 3.6))
-    shades = [frame.map(lambda cell: cell.value).to_numpy(float) for frame in frames.values()]
-    most = np.nanmax([0.01, *np.ravel(shades)])
-    for ax, (title, frame), shade in zip(axes, frames.items(), shades):
-        ax.imshow(shade, cmap="Blues", vmin=0, vmax=most, origin="lower", aspect="auto")
-        for (row, column), cell in np.ndenumerate(frame.to_numpy()):
-            colour = "white" if cell.value > 0.6 * most else "black"
-            ax.text(column, row, f"{cell:.0%}", ha="center", va="center", fontsize=9, color=colour)
-        ax.set_xticks(range(len(frame.columns)), map(str, frame.columns))
-        ax.set_yticks(range(len(frame)), map(str, frame.index))
-        label_axes(ax, x, y if ax is axes[0] else "", title)
-        ax.grid(False)
+def gain_map(gains: pd.DataFrame) -> Figure:
+    """A frame of `Estimate`s as a grid, with a cell's gain as its text and as its colour."""
+    canvas, (ax,) = new_figure(size=(6, 3.2))
+    shades = gains.map(lambda cell: cell.value).to_numpy(float)
+    most = np.nanmax([0.01, *shades.flat])
+    ax.imshow(shades, cmap="Blues", vmin=0, vmax=most, origin="lower", aspect="auto")
+    for (row, column), cell in np.ndenumerate(gains.to_numpy()):
+        colour = "white" if cell.value > 0.6 * most else "black"
+        ax.text(column, row, f"{cell:.0%}", ha="center", va="center", color=colour)
+    ax.set_xticks(range(len(gains.columns)), map(str, gains.columns))
+    ax.set_yticks(range(len(gains)), map(str, gains.index))
+    label_axes(ax, str(gains.columns.name), str(gains.index.name))
+    ax.grid(False)
     return canvas

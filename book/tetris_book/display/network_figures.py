@@ -1,4 +1,4 @@
-"""The book's pictures of networks: maps, and Theorem 1's reduction."""
+"""The picture of Theorem 1's reduction."""
 
 from typing import Any
 
@@ -6,20 +6,9 @@ import networkx as nx
 from matplotlib.figure import Figure
 
 from tetris.instance import Instance
-from tetris.plots.maps import network
 from tetris.plots.schedules import colour_of
-from tetris.plots.style import label_axes, new_figure, plain_text
+from tetris.plots.style import label_axes, new_figure
 from tetris.schedule import Schedule
-
-
-def networks(titled: dict[str, nx.Graph]) -> Figure:
-    """Several maps side by side, on one scale."""
-    canvas, axes = new_figure(1, len(titled), (2.9, 4.9), sharex=True, sharey=True)
-    for ax, (title, graph) in zip(axes, titled.items()):
-        network(ax, graph)
-        ax.set_title(plain_text(title), loc="left", fontsize=10)
-        ax.label_outer()
-    return canvas
 
 
 def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule | None = None) -> Figure:

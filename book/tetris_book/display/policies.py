@@ -1,6 +1,4 @@
-"""Charts of the policies beside their bound, from sweeps that vary the setup."""
-
-from collections.abc import Mapping
+"""The chart of the policies beside their bound, from a sweep that varies the setup."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +6,6 @@ from matplotlib.figure import Figure
 
 from tetris.experiments.statistics import estimates
 from tetris.plots.style import label_axes, new_figure, style_of, title_of
-from tetris.plots.sweep_charts import curves, with_legend
 
 BOUND = "policy-bound"
 RUNGS = {name: title_of(name) for name in ["plan", "backups", "swap-asap", "ranked-asap", "adaptive", BOUND]}
@@ -29,21 +26,3 @@ def rungs(table: pd.DataFrame) -> Figure:
         ax.margins(x=0.22)
         label_axes(ax, "Mean fidelity sum delivered", "", f'setup="{setup}"' if len(means) > 1 else "")
     return canvas
-
-
-def shares(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """Each policy's share of the bound: a column for each parameter's table, and a row for each setup."""
-    setups = next(iter(tables.values())).setup.unique()
-    size = (2.9, 3.2) if len(tables) > 1 else (8.4, 3.6)
-    canvas, axes = new_figure(len(setups), len(tables), size, sharey=True)
-    for row, setup in zip(axes.reshape(len(setups), -1), setups):
-        for ax, (x, table) in zip(row, tables.items()):
-            curves(ax, table[table.setup == setup], x, relative_to=BOUND)
-            ax.set_ylabel("Share of the bound" if ax is row[0] else "")
-        row[0].set_title(f'setup="{setup}"' if len(setups) > 1 else "", loc="left", fontsize=10)
-    return with_legend(canvas, axes[0])
-
-
-def share_tables(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The values that `shares` draws."""
-    return {x: estimates(table, ["setup", x], relative_to=BOUND).drop(columns=BOUND) for x, table in tables.items()}

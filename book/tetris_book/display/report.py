@@ -47,23 +47,18 @@ def describes(is_as_in_the_book: bool) -> bool:
 def quote(**numbers: str) -> None:
     """Show formatted numbers under the names by which the text has them: ``<span data-from="name">7.4</span>``.
 
-    `run.py book` copies them there. The metadata is that of MyST-NB's glue, which released notebooks rely on.
+    `run.py book` copies them there.
     """
     for name, text in numbers.items():
         markup = f"<small>{html.escape(name)}: {html.escape(text)}</small>"
         bundle = {"text/plain": repr(text), "text/html": markup}
-        display(bundle, raw=True, metadata={"scrapbook": {"name": name, "mime_prefix": ""}})
+        display(bundle, raw=True, metadata={"quoted": name})
 
 
 def show_source(*functions: Callable[..., Any]) -> None:
     """Show the source of these functions, as it is now."""
     code = "\n\n".join(map(inspect.getsource, functions))
     display({"text/plain": code, "text/markdown": f"```python\n{code}```"}, raw=True)
-
-
-def listed(items: list[str]) -> str:
-    """Items as a list in prose."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def tables(table: pd.DataFrame, by: str | list[str]) -> dict[str, pd.DataFrame]:

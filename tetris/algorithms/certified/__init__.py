@@ -21,15 +21,16 @@ import numpy as np
 
 from ...errors import log
 from ...instance import Instance
-from ...kernels.paths import path_arrays, to_plans
+from ...kernels.paths import certain_odds, path_arrays, to_plans
 from ...schedule import Schedule, schedule_of
 from .. import flto, search
 from ..bound import ub
 from ..options import Options
-from .master import NOISE, SCALE, Master, greatest_worths
+from .master import NOISE, SCALE, Master, Relaxation, greatest_worths
 from .purified import links_of, purified_plans
 
 ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten times as much
+WIDTHS = 1, 4, 16, 64  # of the sets of labels that `has_plan` tries in turn
 
 
 def certified(instance: Instance, options: Options) -> Schedule:
@@ -43,12 +44,24 @@ def certified(instance: Instance, options: Options) -> Schedule:
 
 
 def has_plan(instance: Instance, memory: np.ndarray, max_pairs: int) -> np.ndarray:
-    """For each path of `path_arrays`, whether an acceptable plan fits into `memory` with up to so many pairs a link."""
+    """For each path of `path_arrays`, whether an acceptable plan is found in `memory` with up to so many pairs a link.
+
+    With chance left aside, fidelity alone decides, so where memory is ample one label to a set finds any plan.
+    Elsewhere the sets are widened, up to the last of `WIDTHS`.
+    """
     paths = path_arrays(instance)
     links = links_of(instance, paths, max_pairs)
-    # With chance left aside, fidelity alone decides, and few labels are needed.
     paths, links = paths._replace(prob=np.ones_like(paths.prob)), links._replace(share=np.ones_like(links.share))
-    return greatest_worths(paths, links, memory) > 0
+    free, found = np.zeros((2, *memory.shape)), np.zeros(len(paths.hops), bool)
+    alone = Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1)
+    for p in range(len(found)):
+        for width in WIDTHS:
+            alone.width[p] = width
+            rows, _ = alone.price(p, memory, free, 0.0)
+            found[p] = alone.add(np.full(len(rows), p), rows)
+            if found[p] or len(rows) == 0:  # merging only overstates, so wider sets would find nothing either
+                break
+    return found
 
 
 def stopped_short(value: float, bound: float, gap: float) -> bool:
