@@ -20,6 +20,7 @@ from scipy.optimize import linprog
 
 import tetris
 from tetris.formats.documents import instance_from_dict
+from tetris_book.examples import named_chain, with_requests
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -254,6 +255,12 @@ def worth_purifying(seed, requests=3, slots=6):
     instance = random_instance(seed, requests, slots, nodes=4, units=(2, 3, 3, 4, 4, 4, 5, 6))
     links = [replace(link, fidelity=0.5 + link.fidelity * 0.42) for link in instance.links]
     return uneven(replace(instance, links=links), seed, 1000, (0.74, 0.78, 0.82, 0.86, 0.9))
+
+
+def crowded_chain(slots=7, memory=3):
+    """Six nodes in a line, and more requests than their memory can serve."""
+    line = named_chain([0.97, 0.95, 0.98, 0.96, 0.97], memory=memory, prob=0.95, slots=slots)
+    return with_requests(line, [(0, 5), (0, 2), (1, 4), (2, 5), (0, 3), (3, 5), (1, 3), (2, 4)])
 
 
 def long_path(hops, slots=13):

@@ -178,7 +178,7 @@ def _near_optimum(results: Results) -> Iterator[Test]:
     for slots in (5, 13):
 
         def share(trials: int, slots: int = slots) -> Estimate:
-            fnpr, bound = results.sample({"slots": slots}, ["fnpr", "certified-bound"], trials)
+            fnpr, bound = results.sample({"slots": slots, "effort": 0.1}, ["fnpr", "certified-bound"], trials)
             return ratio(fnpr, bound, CONFIDENCE)
 
         found = settle(share, NEAR_1, results.looks)

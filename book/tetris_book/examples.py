@@ -21,12 +21,6 @@ def named_chain(fidelities: Sequence[float], **settings: Any) -> Instance:
     return chain(fidelities, names=[f"v{k + 1}" for k in range(len(fidelities) + 1)], **settings)
 
 
-def crowded_chain(slots: int = 7, memory: int = 3) -> Instance:
-    """Six nodes in a line, and more requests than their memory can serve."""
-    line = named_chain([0.97, 0.95, 0.98, 0.96, 0.97], memory=memory, prob=0.95, slots=slots)
-    return with_requests(line, [(0, 5), (0, 2), (1, 4), (2, 5), (0, 3), (3, 5), (1, 3), (2, 4)])
-
-
 def four_requests() -> Instance:
     """The instance on which the book works FLTO and FNPR through: five nodes of three units, and five slots."""
     line = named_chain([0.98, 0.95, 0.95, 0.98], memory=3, prob=0.9, slots=5)

@@ -63,7 +63,7 @@ class Sweeps:
 
     def __init__(self, tables: list[pd.DataFrame], xs: list[str], settings: dict[str, Any]) -> None:
         self.rules = list(tables[0].rules.unique())
-        self.algorithms = {name: name for name in tables[0].algorithm.unique()}
+        self.algorithms = list(tables[0].algorithm.unique())
         self.settings = {name: value for name, value in settings.items() if name not in authors_results.WHERE}
         self.rows = []
         for table, x in product(tables, xs):
@@ -104,7 +104,7 @@ class Sweeps:
         settings = {"setup": setup, "trials": trials, "seed": 0, "start": "first"}
         on_grids = all(list(row.table[row.x].unique()) in (GRIDS.get(row.x), DECADES) for row in self.rows)
         routings = list(dict.fromkeys(row.routing for row in self.rows))
-        is_same = (self.rules, self.settings, list(self.algorithms.values())) == (rules, settings, list(PAPER))
+        is_same = (self.rules, self.settings, self.algorithms) == (rules, settings, list(PAPER))
         return is_same and on_grids and routings in ([None], GRIDS["routing"])
 
     def is_the_programs(self, row: Row, rules: str) -> bool:

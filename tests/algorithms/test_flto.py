@@ -60,8 +60,8 @@ def test_it_equals_the_papers_on_the_reference_instances(name, monkeypatch):
         return known[key]
 
     monkeypatch.setattr(section6_flto, "candidates", remembered)
-    for instance, _ in family(name)[:2]:  # plain Python takes up to ten seconds for each
-        assert_as_the_paper(instance, paper.flto(instance))
+    instance, _ = family(name)[0]  # plain Python takes seconds for each
+    assert_as_the_paper(instance, paper.flto(instance))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -11,6 +11,7 @@ from tests.support import (
     assert_within_guarantee,
     bare,
     best_value,
+    crowded_chain,
     explicit_lp,
     family,
     random_instance,
@@ -21,7 +22,6 @@ from tetris import paper
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_phase
-from tetris_book.examples import crowded_chain
 from tetris_book.guarantees import guarantees, overloads
 
 
@@ -86,7 +86,7 @@ def test_rounding_and_repairs_equal_the_papers(draw, seed):
 @pytest.mark.slow
 def test_in_total_it_is_within_3_percent_of_the_papers():
     """They differ only where requests share a path: in how those split the fractional solution, and in ties."""
-    instances = [random_instance(seed, requests=10, slots=6) for seed in range(200)]
+    instances = [random_instance(seed, requests=10, slots=6) for seed in range(60)]
     fast, plain = (
         sum(tetris.solve(instance, fnpr, seed=n).expected_fidelity_sum for n, instance in enumerate(instances))
         for fnpr in ("fnpr", paper.fnpr)

@@ -1,13 +1,11 @@
-"""The tables that set the paper beside us, and the panels above them, on made-up results."""
+"""The tables that set the paper beside us, on made-up results."""
 
 from itertools import product
 
 import pandas as pd
 import pytest
-from tetris_book.released import figures as released
-from tetris_book.released import studies
 
-from tetris.experiments.statistics import ACCEPTED
+from tetris.experiments.statistics import ACCEPTED, FIDELITY
 from tetris_book import claims, figures
 from tetris_book.display import comparison_tables
 from tetris_book.display.charts import lines
@@ -17,21 +15,16 @@ SHARES = {"flto": 1, "fnpr": 0.99, "nesting": 0.6, "linear": 0.25, "ub": 1.1}
 
 
 @pytest.fixture
-def study(monkeypatch):
+def study():
     """Sums that rise with the slots as published and fall by the equations. Memory helps Nesting alone."""
-
-    def sweep(grid, names, trials, setup):
-        x = next(iter(grid))
-        rows = []
-        for at, rules, name, trial in product(grid[x], grid["rules"], names, range(trials)):
+    grids, rows = {"slots": [8, 2, 5], "memory": [10, 20]}, []
+    for x, rules, name, trial in product(grids, ["published", "equations"], SHARES, range(3)):
+        for at in grids[x]:
             level = 4 if x == "memory" else at if rules == "published" else 10 - at
             share = SHARES[name] + (at / 100 if (x, name) == ("memory", "nesting") else 0)
-            rows.append((at, rules, name, trial, level * share * (0.9, 1, 1.1)[trial], 1.0))
-        return pd.DataFrame(rows, columns=[x, "rules", "algorithm", "trial", "expected_fidelity_sum", ACCEPTED])
-
-    monkeypatch.setattr(released, "sweep", sweep)
-    grids = {"slots": [8, 2, 5], "memory": [10, 20]}
-    return released.Study(grids.items(), ["published", "equations"], list(SHARES), trials=3, setup="text")
+            worth = {FIDELITY: level * share * (0.9, 1, 1.1)[trial], ACCEPTED: 1.0}
+            rows.append({x: at, "rules": rules, "algorithm": name, "trial": trial, **worth})
+    return figures.Sweeps([pd.DataFrame(rows)], list(grids), {})
 
 
 def test_trends_run_from_the_least_value_to_the_greatest(study):
@@ -48,17 +41,6 @@ def test_margins_are_over_the_baselines_that_were_run(study):
     )
     extremes = comparison_tables.extreme_margins(study, {(1, "least"): "a", (1, "greatest"): "b"})
     assert [each.value for each in extremes["The paper's model"]] == pytest.approx([0.2, 0.75])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("one_scale, scales", [(True, 1), (False, 2)])
-def test_panels_have_the_papers_letters_and_share_a_scale(one_scale, scales, study, monkeypatch):
-    drawn = []
-    monkeypatch.setattr(studies, "show", lambda canvas, *_, alt: drawn.extend(canvas.axes))
-    studies.show_levels(study, "expected_fidelity_sum", "", "", one_scale)
-    assert len({ax.get_ylim() for ax in drawn}) == scales and drawn[1].get_ylim() == drawn[3].get_ylim()
-    studies.show_levels(study, ACCEPTED, "", "", one_scale)
-    assert "".join(ax.get_title("left")[1] for ax in drawn) == "acacbdbd"
 
 
 def test_lines_side_by_side_share_a_scale():

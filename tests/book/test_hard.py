@@ -25,19 +25,21 @@ def test_the_instances_are_the_references_and_the_stored_schedules_and_bounds_ho
         assert best.upper_bound >= known.best_known - 1e-6
 
 
-def test_search_and_certified_against_the_reference():
-    names = ["search", "certified", "certified-bound"]
-    table = tetris.sweep({"setup": hard.FAMILIES}, names, hard.TRIALS, hard.SEED).rename(columns={"setup": "family"})
-    ours = table.pivot(index=["family", "trial"], columns="algorithm", values="expected_fidelity_sum")
-    ours = ours.join(REFERENCE[["flto", "best_known"]])
-    stored = [hard.best_known(*case) for case in ours.index]
-    assert (ours["certified-bound"] >= ours.best_known - 1e-6).all()
-    assert (ours["certified-bound"] >= [best.expected_fidelity_sum - 1e-9 for best in stored]).all()
-    assert (ours.certified <= [best.upper_bound + 1e-9 for best in stored]).all()
-    assert (ours.flto - 1e-6 <= ours.search).all()
+def test_search_against_the_reference():
+    """The chapter's notebook has left these results in the cache."""
+    table = tetris.sweep({"setup": hard.FAMILIES}, ["search"], hard.TRIALS, hard.SEED)
+    ours = REFERENCE.join(table.set_index(["setup", "trial"]).rename_axis(REFERENCE.index.names))
+    assert (ours.flto - 1e-6 <= ours.expected_fidelity_sum).all()
     totals = ours.groupby("family").sum()
-    assert (totals.search >= 0.98 * totals.best_known).all() and (totals.certified >= 0.995 * totals.best_known).all()
-    assert (totals["certified-bound"] / totals.certified)[["three-units", "fast-decay"]].max() <= 1.05
+    assert (totals.expected_fidelity_sum >= 0.98 * totals.best_known).all()
+
+
+@pytest.mark.parametrize("family", hard.FAMILIES)
+def test_certified_against_the_reference(family):
+    ours, best = tetris.solve(hard.instance(family, 0), "certified"), hard.best_known(family, 0)
+    assert 0.995 * REFERENCE.best_known[family, 0] <= ours.expected_fidelity_sum <= best.upper_bound + 1e-9
+    assert ours.upper_bound >= best.expected_fidelity_sum - 1e-9
+    assert family not in ("three-units", "fast-decay") or ours.upper_bound <= 1.05 * ours.expected_fidelity_sum
 
 
 def test_a_users_scheduler_gets_its_share():

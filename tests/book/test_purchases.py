@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from tests.support import crowded_chain
 from tetris.algorithms.fnpr import stages
 from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import garg_konemann
-from tetris_book.examples import crowded_chain, four_requests
+from tetris_book.examples import four_requests
 from tetris_book.purchases import markets
 
 pytestmark = pytest.mark.slow

@@ -9,7 +9,6 @@ from statistics import fmean
 import networkx as nx
 import pytest
 from pytest import approx
-from tetris_book.released.figures import Study
 
 import tetris
 from tests.support import DATA, decayed, line, network
@@ -123,10 +122,7 @@ def test_where_the_rules_vary_a_policy_runs_by_the_equations_alone():
 )
 def test_the_programs_points_go_only_beside_its_own_experiment(changes, beside):
     settings = {"setup": "published", "trials": 1, "workers": 1} | changes
-    study = Study([("requests", [10])], ["published", "equations"], ["linear"], **settings)
-    assert [study.is_the_programs(study.rows[0], rules) for rules in study.rules] == [beside, False]
-
-    table = tetris.sweep({"requests": [10], "rules": study.rules}, ["linear"], **settings)
+    table = tetris.sweep({"requests": [10], "rules": ["published", "equations"]}, ["linear"], **settings)
     figure = tetris.plots.panels(table, "requests", "rules", ["expected_fidelity_sum"])
     add_authors_points(figure, **settings)
     assert [len(ax.containers) for ax in figure.axes] == [1 + beside, 1]

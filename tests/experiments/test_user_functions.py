@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import closing
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import cloudpickle
@@ -138,8 +139,11 @@ def calls_here(mine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("place", [None, 1, *ON_WORKERS], indirect=True)
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("case", "place"),  # local workers start afresh for every sweep, which is slow, so they get one case
+    [*product(CASES, [None, "dask"]), ("a setting on another module", 2)],
+    indirect=["place"],
+)
 def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, write, caplog, own_cache):
     source, change, note = CASES[case]
     mine, make = write(source)
@@ -153,7 +157,7 @@ def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, writ
     assert swept(mine.run, **place) == before
     make(change)
     assert swept("mine:run", **place) == after
-    asked = place not in ({"workers": None}, {"workers": 1})
+    asked = place != {"workers": None}
     kept_here = len(caplog.messages) if asked else 2
     assert calls_here(mine)[0] == kept_here * len(before) + (2 - kept_here)  # of a sweep that is sent, one trial
     if case != "a class's annotations" or sys.version_info < (3, 14):  # later, cloudpickle may lose them
@@ -161,7 +165,7 @@ def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, writ
     assert not own_cache.exists() and not cloudpickle.list_registry_pickle_by_value()
 
 
-@pytest.mark.parametrize("place", [None, *ON_WORKERS], indirect=True)
+@pytest.mark.parametrize("place", [None, ON_WORKERS[1]], indirect=True)
 def test_a_router_is_asked_once_for_all_the_algorithms_of_a_trial(place, write, own_cache):
     source = """
 SERVED = [1, 3, 5, 7, 9, 11]

@@ -2,7 +2,6 @@ import json
 import os
 
 import pytest
-from pytest import approx
 
 import tetris
 from tests.support import DATA, random_instance
@@ -21,17 +20,6 @@ def edited(place, value):
         part = part[step]
     part[last] = value
     return json.dumps(document)
-
-
-def test_version_1_files_open_whole(tmp_path):
-    schedule = tetris.load_schedule(DATA / "version-1" / "schedule.json")
-    tetris.check(INSTANCE, schedule)
-    assert (schedule.expected_fidelity_sum, schedule.expected_accepted) == approx((0.37651, 0.47829), abs=1e-5)
-    assert INSTANCE.link_prob(7, "Zürich") == approx(1 - (1 - 0.60653066) ** 4)
-    assert [request.paths for request in INSTANCE.requests] == [(tuple("abcde"),), None, ()]
-    for value, name in [(INSTANCE, "instance.json"), (schedule, "schedule.json")]:
-        tetris.save(value, tmp_path / name)
-        assert json.loads((tmp_path / name).read_text()) == json.loads((DATA / "version-1" / name).read_text())
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,21 +9,10 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import DATA
 from tests.test_extended import FIELDS, LINE, PLAN, with_field
 
 INF = float("inf")
 NETWORK = "source,target,length_km\na,b,10\nb,c,10\n"
-
-
-def test_version_2_files_open_whole(tmp_path):
-    instance = tetris.load_instance(DATA / "version-2" / "instance.json")
-    schedule = tetris.load_schedule(DATA / "version-2" / "schedule.json")
-    tetris.check(instance, schedule)
-    assert [node.coherence_ms for node in instance.nodes] == [None, 400, None, INF]
-    for value, name in [(instance, "instance.json"), (schedule, "schedule.json")]:
-        tetris.save(value, tmp_path / name)
-        assert json.loads((tmp_path / name).read_text()) == json.loads((DATA / "version-2" / name).read_text())
 
 
 def test_a_file_is_version_2_only_if_it_uses_a_new_field(tmp_path):

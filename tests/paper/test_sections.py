@@ -5,10 +5,9 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import ROOT, assert_within_guarantee, line, network, python, random_instance
+from tests.support import ROOT, assert_within_guarantee, crowded_chain, line, network, python, random_instance
 from tetris import paper
 from tetris.paper.section5_fnpr import garg_konemann
-from tetris_book.examples import crowded_chain
 
 FILES = sorted((ROOT / "tetris" / "paper").glob("*.py"))
 

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 import tetris
+from tests.support import crowded_chain
 from tests.test_extended import LINE, PLAN
 from tetris.plots.schedules import colour_of, outline
 from tetris_book.display import report
-from tetris_book.examples import crowded_chain
 
 NAMES = ["<b>", "$x$", "=1+1", r"$\bad{$"]
 

@@ -1,4 +1,4 @@
-"""The rendered book, a headless Chromium to open it in, and the wheel."""
+"""The rendered book, and a headless Chromium to open it in."""
 
 import shutil
 
@@ -24,11 +24,3 @@ def site():
     result = python("-m", "tools.book", "--stored", cwd=ROOT / "book")
     assert result.returncode == 0, result.stderr
     return ROOT / "book" / "_build" / "html"
-
-
-@pytest.fixture(scope="session")
-def wheel(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    python("-m", "pip", "wheel", "--no-deps", "-w", folder, ROOT, check=True)
-    (file,) = folder.glob("*.whl")
-    return file

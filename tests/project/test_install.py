@@ -27,7 +27,7 @@ def newest_python():
     return sys.executable
 
 
-def test_installed(wheel, tmp_path):
+def test_installed(tmp_path):
     """On the newest Python, in a folder that cannot be written."""
 
     def run(*words, **more):
@@ -38,6 +38,8 @@ def test_installed(wheel, tmp_path):
         assert result.returncode == 0, result.stderr
         return result
 
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
     tools = tmp_path / "env" / "bin"
     run(newest_python(), "-m", "venv", "--without-pip", tools.parent)
     pip = sys.executable, "-m", "pip", "--python", tools / "python"
@@ -58,8 +60,12 @@ def test_installed(wheel, tmp_path):
 
     run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", f"{wheel}[notebooks]")
     on_path = {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}  # where Jupyter looks for its kernel's Python
-    for name in ["fig12", "performance"]:
-        shutil.copy(ROOT / "notebooks" / f"{name}.ipynb", tmp_path)
-        run(tools / "papermill", f"{name}.ipynb", "executed.ipynb", **home, **on_path)
+    run(
+        tools / "papermill",
+        shutil.copy(ROOT / "notebooks" / "performance.ipynb", tmp_path),
+        "out.ipynb",
+        **home,
+        **on_path,
+    )
     assert (installed.parent / "tetris_book" / "replays.json").exists()
     shutil.rmtree(tools.parent)

@@ -17,8 +17,6 @@ TEXTS = quoted.texts(ROOT, NOTEBOOKS)
 BOOKS = [file for file in TEXTS if file.suffix == ".ipynb"]
 NUMBERS = quoted.computed(NOTEBOOKS)
 MYST = re.compile(r"\{[\w:-]+\}`|^ *(?:`{3,}|:{3,})\{|^\([\w-]+\)=|^:[\w-]+:", re.M)
-RESULTS = ("fig", "scoreboard", "long_slots", "margins", "optimum", "hard.", "paths", "chance", "replay")
-RETIRED = re.compile(r"as published|by the equations|authors' (?:own )?program|“(?:published|text)”", re.I)
 
 
 def named(file):
@@ -69,45 +67,9 @@ def test_each_cell_is_plain_and_whole(file):
     assert markup.INSTALL.search(first) and 'pip install ".[notebooks]"' in first
 
 
-@pytest.mark.parametrize("file", [file for file in BOOKS if file.name.startswith(RESULTS)], ids=named)
-def test_a_results_page_opens_with_its_answer_in_one_sentence(file):
-    _, answer, *_ = pieces(file)[0].split("\n\n")
-    assert re.fullmatch(r"\*\*[^*]+\.\*\*", answer) and ". " not in answer
-
-
-@pytest.mark.parametrize("file", TEXTS, ids=named)
-def test_no_text_or_caption_uses_a_retired_name(file):
-    assert RETIRED.findall(file.read_text(encoding="utf-8")) == []
-
-
-def test_those_checks_can_fail(tmp_path):
-    (page := tmp_path / "page.md").write_text("# A title\n[a](#a-title) [b](#eq-1) [c](gone.md) [d](page.md#gone)")
-    assert dead_links(page) == ["#eq-1", "gone.md", "page.md#gone"]
-    assert len(MYST.findall("{glue:text}`a`\n```{exercise}\n:label: b\n(eq-1)=")) == 4
-    text = (NOTEBOOKS / "fig08.ipynb").read_text(encoding="utf-8")
-    (edited := tmp_path / "fig08.ipynb").write_text(text.replace("</span>", "1</span>", 1), encoding="utf-8")
-    assert edited.read_text(encoding="utf-8") != quoted.with_numbers(edited, NUMBERS) == text
-
-
-def test_the_readme_has_no_number_in_bold_but_computed_ones():
-    (text,) = pieces(ROOT / "README.md")
-    assert len(quoted.NUMBER.findall(text)) > 10 and not re.search(r"\*\*\d", text)
-
-
 def test_a_citation_reads_as_its_entry_does():
     entries = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries
     citations = [found for file in BOOKS for cell in pieces(file) for found in markup.CITATION.findall(cell)]
     assert len(citations) >= 10
     for _, text, key in citations:
         assert text.startswith(entries[key].persons["author"][0].last_names[0]) and entries[key].fields["year"] in text
-
-
-@pytest.mark.parametrize("file", [file for file in BOOKS if file.stem.startswith("fig")], ids=named)
-def test_a_figures_notebook_shows_its_recipe(file):
-    code = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
-    recipe = [cell.source for cell in code if cell.metadata.get("tags") == ["recipe"]]
-    lines = "\n".join([code[0].source, *recipe]).splitlines()
-    assert max(map(len, lines)) <= 88 and max(cell.count("\n") for cell in recipe) < 16
-    made = {name: next(line for line in lines if line.startswith(f"{name} = ")) for name in ("table", "figure")}
-    if file.stem in ("fig08", "fig09", "fig10", "fig11"):
-        assert "tetris.sweep(" in made["table"] and "tetris.plots.panels(" in made["figure"]

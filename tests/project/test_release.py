@@ -1,103 +1,77 @@
-"""What each release made public still works, from a wheel: see "What is public" in book/contributing.md."""
+"""What a release documented still exists, and what users stored with it opens whole.
 
-import ast
+`interface.yml` has the names that the docs showed, each with its arguments. A release adds its new ones there.
+"""
+
 import inspect
-import io
 import json
-import re
-import shutil
-import subprocess
-import zipfile
-from pathlib import Path
+import math
+from pkgutil import resolve_name
 
-import nbformat
 import pytest
+import yaml
+from pytest import approx
 
-from tests.project.interface import parameters
-from tests.support import ROOT, python, run_cells
-from tools.execute import NOTEBOOKS, defaults_of, pictures
+import tetris
+from tests.support import DATA, ROOT
+from tetris.cli import main
+from tools.execute import NOTEBOOKS, defaults_of
 
-pytestmark = pytest.mark.slow
-RELEASES = ["38dbfee", "1504e95"]
+RELEASED = yaml.safe_load((DATA / "interface.yml").read_text(encoding="utf-8"))
 
 
-@pytest.fixture(scope="module", params=RELEASES)
-def released(request, tmp_path_factory):
-    """The project as it was released."""
-    archive = shutil.which("git") and subprocess.run(
-        ["git", "archive", "--format=zip", request.param], cwd=ROOT, capture_output=True
+@pytest.mark.parametrize("name", RELEASED["functions"])
+def test_a_function_takes_its_arguments(name):
+    now = inspect.signature(resolve_name(name)).parameters.values()
+    written = " ".join(str(each.replace(annotation=each.empty)) for each in now).split()
+    by_place, _, by_name = (part.split() for part in RELEASED["functions"][name].partition(" * "))
+    assert written[: len(by_place)] == by_place and set(by_name) <= set(written)
+
+
+@pytest.mark.parametrize("name", RELEASED["members"])
+def test_a_module_or_a_class_has_its_members(name):
+    assert set(RELEASED["members"][name].split()) <= set(dir(resolve_name(name)))
+
+
+@pytest.mark.parametrize("name", RELEASED["commands"])
+def test_a_command_takes_its_flags(name, capfd):
+    with pytest.raises(SystemExit):
+        main([*name.split()[1:], "--help"])
+    assert set(RELEASED["commands"][name].split()) <= set(capfd.readouterr().out.split())
+
+
+@pytest.mark.parametrize("name", RELEASED["jobs"])
+def test_a_job_declares_its_flags(name):
+    front, own = ROOT / "run.py", ROOT / "book" / "tools" / f"{name}.py"
+    source = "".join(file.read_text(encoding="utf-8") for file in (front, own) if file.exists())
+    assert [word for word in [name, *RELEASED["jobs"][name].split()] if f'"{word}"' not in source] == []
+
+
+@pytest.mark.parametrize("name", RELEASED["figures"])
+def test_a_figures_notebook_has_its_parameters(name):
+    assert set(RELEASED["figures"][name].split()) <= set(defaults_of(NOTEBOOKS / f"{name}.ipynb"))
+
+
+def opened(version, tmp_path):
+    """A version's instance and schedule, once each has been written again with nothing lost."""
+    values = (
+        tetris.load_instance(DATA / version / "instance.json"),
+        tetris.load_schedule(DATA / version / "schedule.json"),
     )
-    if not archive or archive.returncode:
-        pytest.skip("this copy has no history")
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder := tmp_path_factory.mktemp(request.param))
-    return folder
+    tetris.check(*values)
+    for value, name in zip(values, ["instance.json", "schedule.json"]):
+        tetris.save(value, tmp_path / name)
+        assert json.loads((tmp_path / name).read_bytes()) == json.loads((DATA / version / name).read_bytes())
+    return values
 
 
-def offered(release):
-    """What a release's notebooks import and its library page lists, each as module:name."""
-    names = {
-        ":".join(name.rsplit(".", 1)) for name in re.findall(r":: ([\w.]+)", (release / "book/api.md").read_text())
-    }
-    for notebook in release.glob("notebooks/*.ipynb"):
-        code = "\n".join(cell.source for cell in nbformat.read(notebook, 4).cells if cell.cell_type == "code")
-        for node in ast.walk(ast.parse(code)):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("tetris"):
-                names |= {f"{node.module}:{alias.name}" for alias in node.names}
-    return sorted(names)
+def test_version_1_files_open_whole(tmp_path):
+    instance, schedule = opened("version-1", tmp_path)
+    assert (schedule.expected_fidelity_sum, schedule.expected_accepted) == approx((0.37651, 0.47829), abs=1e-5)
+    assert instance.link_prob(7, "Zürich") == approx(1 - (1 - 0.60653066) ** 4)
+    assert [request.paths for request in instance.requests] == [(tuple("abcde"),), None, ()]
 
 
-def interface(folder, names):
-    result = python(Path(__file__).with_name("interface.py"), *names, cwd=folder, env={"PYTHONPATH": str(folder)})
-    assert result.returncode == 0, result.stderr
-    found = json.loads(result.stdout)
-    assert all(Path(file).is_relative_to(folder) for file in found["files"])
-    return found["interface"]
-
-
-def still_takes(old, new):
-    """Whether every call that suited the `old` parameters means the same with the `new`."""
-    if old is None or new is None:
-        return old is None
-    by_place = [each for each in old if each[1].startswith("POSITIONAL")]
-    added = [each for each in new if each not in old]
-    required = [name for name, kind, default in added if default == repr(inspect.Parameter.empty) and "VAR" not in kind]
-    return new[: len(by_place)] == by_place and all(each in new for each in old) and not required
-
-
-def test_every_public_name_argument_and_flag_is_in_the_wheel(released, wheel, tmp_path):
-    zipfile.ZipFile(wheel).extractall(tmp_path)
-    names = offered(released)
-    then, now = interface(released, names), interface(tmp_path, names)
-    assert set(names) <= set(then) and "tetris solve --omega None" in then
-    assert [name for name, old in then.items() if name not in now or not still_takes(old, now[name])] == []
-
-
-def test_a_changed_argument_would_be_seen():
-    old = parameters(lambda a, b=1, *, c=2: None)
-    assert still_takes(old, parameters(lambda a, b=1, more=0, *, d=3, c=2: None))
-    swapped, other_default = (lambda b=1, a=0, *, c=2: None), (lambda a, b=2, *, c=2: None)
-    for new in [swapped, other_default, lambda a, b=1: None, lambda a, b=1, *, c=2, d: None, None]:
-        assert not still_takes(old, parameters(new))
-
-
-def test_every_job_of_run_py_keeps_its_flags(released):
-    def jobs(root, tools):
-        usage = re.findall(r"^python3 run.py (\w+)(.*)", (root / "run.py").read_text(), re.M)
-        for job, line in usage:
-            script = root / tools / f"{job}.py"
-            declared = re.findall(r'add_argument\(\s*"([\w-]+)"', script.read_text()) if script.exists() else []
-            yield from (f"{job} {flag}" for flag in ["", *re.findall(r"--\w+", line), *declared])
-
-    assert {"test --quick", "bench --save"} < set(jobs(released, "tools")) <= set(jobs(ROOT, "book/tools"))
-
-
-@pytest.mark.parametrize("name", sorted(file.name for file in NOTEBOOKS.glob("*.ipynb")))
-def test_a_notebook_still_runs_and_its_parameters_remain(name, released, monkeypatch):
-    source = released / "notebooks" / name
-    if not source.exists():
-        pytest.skip("newer than the release")
-    defaults = defaults_of(source)
-    assert set(defaults) <= set(defaults_of(NOTEBOOKS / name))
-    monkeypatch.chdir(source.parent)
-    outputs = run_cells(source, {key: 1 for key in ("trials", "workers") if key in defaults})
-    assert sum("image/png" in output for output in outputs) == len(pictures(source))
+def test_version_2_files_open_whole(tmp_path):
+    instance, _ = opened("version-2", tmp_path)
+    assert [node.coherence_ms for node in instance.nodes] == [None, 400, None, math.inf]

@@ -72,13 +72,12 @@ def test_a_listing_is_the_whole_file():
     assert html.unescape(re.sub(r"<.*?>", "", code)) == read("tetris/physics.py")
 
 
-@pytest.mark.parametrize("name", ["api", "equations"])
-def test_a_source_link_opens_at_its_definition(name, browser, site):
+def test_a_source_link_opens_at_its_definition(browser, site):
     page, faults = browser.new_page(viewport={"width": 375, "height": 700}, offline=True), []
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
     page.on("requestfailed", lambda request: faults.append(request.url))
-    page.goto((site / f"{name}.html").as_uri())
+    page.goto((site / "api.html").as_uri())
     assert page.locator("dl.py:not(.attribute) > dt:not(:has(a.source))").all_inner_texts() == []
     links = page.locator("a.source").evaluate_all("links => links.map(a => a.href)")
     assert len(links) > 40

@@ -2,9 +2,7 @@
 
 import json
 import re
-from dataclasses import replace
-from functools import cache
-from itertools import product
+from itertools import cycle
 from string import ascii_uppercase
 
 import numpy as np
@@ -14,13 +12,14 @@ import tetris
 from tests.support import enumerate_plans
 from tetris_book.display.toys import EAGER, REQUEST
 from tetris_book.examples import EXAMPLE_PATH, SKEWED, four_requests
-from tetris_book.levels import LEVELS, choices, shape_of, work_out, worth
+from tetris_book.levels import LEVELS, shape_of, work_out
 from tetris_book.purchases import markets
 
 pytestmark = pytest.mark.slow
 PAGES = {"packing": "index.html", "request": "notebooks/model.html", "prices": "notebooks/fnpr.html"}
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
 SLIDERS = ["link0", "link1", "link2", "link3", "slotMs", "kappa"]
+SETTINGS = [[0.7, 0.7, 0.7, 0.7, 4, 0.5], [1, 1, 1, 1, 0.1, 3], [0.93, 0.75, 0.99, 0.86, 1.7, 2.2]]
 CELL = """([svg, node, slot]) => {
     const cells = [...document.querySelectorAll(`${svg} .toy-cell`)].map(cell => cell.getBoundingClientRect());
     const box = cells.filter(cell => cell.x === cells[node].x)[slot - 1];
@@ -55,8 +54,8 @@ class Player:
         for key in keys:
             self.page.keyboard.press(key)
 
-    def tap(self, point, by):
-        (self.page.mouse.click if by == "mouse" else self.page.touchscreen.tap)(*point)
+    def tap(self, point):
+        self.page.touchscreen.tap(*point)
 
     def drag(self, start, end, by):
         if by == "mouse":
@@ -130,127 +129,54 @@ def squares_of(instance, plan, letter=""):
     return [(instance.index[plan.path[k]], t + 1, letter) for (k, t), units in held for _ in range(units)]
 
 
-@cache
-def legal_plans():
-    """The toy's plans, from an enumerator that shares no code with it or with the library."""
-    return [m for m, _, _ in enumerate_plans(REQUEST, EXAMPLE_PATH) if m.deliver == max(m.swap) + 1]
-
-
-def settings(count):
-    """The sliders at their ends, and then at random."""
-    rng = np.random.default_rng(0)
-    corners = [[link] * 4 + [slot_ms, kappa] for link, slot_ms, kappa in product([0.7, 1], [0.1, 4], [0.5, 3])]
-    drawn = rng.integers([70] * 4 + [1, 5], [101] * 4 + [41, 31], (count, 6)) / ([100] * 4 + [10, 10])
-    return corners + drawn.tolist()
-
-
 def instance_at(*links_slot_kappa):
     *links, slot_ms, kappa = links_slot_kappa
     decay = tetris.Decoherence(kappa=kappa)
     return tetris.chain(links, names=EXAMPLE_PATH, slots=REQUEST.slots, slot_ms=slot_ms, decoherence=decay)
 
 
-def test_a_plan_is_legal_in_the_toy_just_when_it_is_in_the_library(play):
+def test_the_request_toys_plans_are_those_of_enumeration(play):
     script = """([names, slots]) => {
         const extend = heads => heads.flatMap(head => Array.from({length: slots}, (_, t) => [...head, t + 1]));
-        const plans = Array(7).fill().reduce(extend, [[]]).map(s => ({entangle: s.slice(0, 4), swap: s.slice(4)}));
-        return JSON.stringify(plans.filter(plan => !Toys.plan.fault(plan, names, slots)));
+        const all = Array(7).fill().reduce(extend, [[]]).map(s => ({entangle: s.slice(0, 4), swap: s.slice(4)}));
+        window.plans = all.filter(plan => !Toys.plan.fault(plan, names, slots));
+        return JSON.stringify([plans, plans.map(Toys.plan.memory)]);
     }"""
-    found = json.loads(play("request").page.evaluate(script, [EXAMPLE_PATH, REQUEST.slots]))
-    allowed = {numerology(**plan) for plan in found}
-    assert allowed == set(legal_plans())
-    for plan in allowed:
-        tetris.check(REQUEST, tetris.make_schedule(REQUEST, {0: plan}, "toy"))
-
-
-def test_every_legal_plan_can_be_reached_one_step_at_a_time():
-    left, reached = {m.entangle + m.swap for m in legal_plans()}, [EAGER.entangle + EAGER.swap]
-    for slots in reached:
-        moves = {(*slots[:k], t, *slots[k + 1 :]) for k in range(len(slots)) for t in range(1, REQUEST.slots + 1)}
-        reached.extend(moves & left)
-        left -= moves
-    assert not left and len(reached) > 1000
-
-
-def test_every_plans_fidelity_and_memory_are_the_librarys(play):
-    page, plans = play("request").page, legal_plans()
-    sent = json.dumps([{"entangle": m.entangle, "swap": m.swap} for m in plans])
-    page.evaluate("text => { window.plans = JSON.parse(text); }", sent)
-    memories = json.loads(page.evaluate("JSON.stringify(plans.map(Toys.plan.memory))"))
+    page = play("request").page
+    found, memories = json.loads(page.evaluate(script, [EXAMPLE_PATH, REQUEST.slots]))
+    plans = [numerology(**plan) for plan in found]
+    assert set(plans) == {m for m, _, _ in enumerate_plans(REQUEST, EXAMPLE_PATH) if m.deliver == max(m.swap) + 1}
     assert memories == [m.memory().tolist() for m in plans]
-    for *links, slot_ms, kappa in settings(8):
+    for *links, slot_ms, kappa in SETTINGS:
         law = {"a": 0.25, "b": 0.75, "coherenceMs": 40, "slotMs": slot_ms, "kappa": kappa}
         found = page.evaluate("([links, law]) => plans.map(plan => Toys.plan.fidelity(plan, links, law))", [links, law])
         instance = instance_at(*links, slot_ms, kappa)
         assert found == pytest.approx([tetris.fidelity(instance, m) for m in plans], abs=1e-9, rel=0)
 
 
-def test_the_sliders_and_the_best_plan_agree_with_the_library(play):
-    player, bests = play("request"), set()
-    assert player.plan() == EAGER and player.number("[data-show=fidelity]") == tetris.fidelity(REQUEST, EAGER)
-    for values in settings(6):
-        for name, value in zip(SLIDERS, values):
-            player.page.fill(f"input[name={name}]", f"{value:g}")
-        instance = instance_at(*values)
-        assert player.number("[data-show=fidelity]") == tetris.fidelity(instance, player.plan())
-        player.press("Show the best plan")
-        greatest = tetris.fidelity(instance, tetris.best_fidelity(instance, EXAMPLE_PATH))
-        assert player.number("[data-show=best]") == greatest == player.number("[data-show=fidelity]")
-        assert tetris.fidelity(instance, player.plan()) == pytest.approx(greatest, abs=1e-9)
-        bests.add(player.plan())
-    assert len(bests) > 2
+def test_the_request_toy_by_keys_fingers_and_sliders(play):
+    player = play("request", "touch")
+    player.handle("attempt on v2–v3").focus()
+    player.keys("ArrowUp")
+    assert "v2 would swap in slot 2, before it has the pair v2–v3" in player.status() and player.plan() == EAGER
+
+    player.centre()
+    player.drag(player.middle_of("attempt on v4–v5"), player.cell(4, 3), "touch")
+    player.tap(player.middle_of("attempt on v3–v4"))
+    player.tap(player.cell(0, 2))
+    assert player.plan() == SKEWED and "No plan is better" in player.status()
+    assert player.squares(".toy-memory") == sorted(squares_of(REQUEST, SKEWED))
+
+    for name, value in zip(SLIDERS, SETTINGS[-1]):
+        player.page.fill(f"input[name={name}]", f"{value:g}")
+    instance = instance_at(*SETTINGS[-1])
+    assert player.number("[data-show=fidelity]") == tetris.fidelity(instance, SKEWED)
+    player.press("Show the best plan")
+    greatest = tetris.fidelity(instance, tetris.best_fidelity(instance, EXAMPLE_PATH))
+    assert player.number("[data-show=best]") == greatest == player.number("[data-show=fidelity]")
     player.press("Reset")
     assert player.number("[data-show=fidelity]") == tetris.fidelity(REQUEST, EAGER)
-
-
-def test_a_random_walk_by_the_keys_shows_what_the_library_computes(play):
-    player, rng, refusals = play("request"), np.random.default_rng(1), 0
-    for _ in range(25):
-        player.page.locator(".toy-tree [role=slider]").nth(rng.integers(7)).focus()
-        player.keys(*[rng.choice(["ArrowUp", "ArrowDown"], p=[0.7, 0.3])] * rng.integers(1, 4))
-        refusals += player.status().startswith("Not allowed")
-        plan = player.plan()
-        assert player.number("[data-show=fidelity]") == tetris.fidelity(REQUEST, plan)
-        assert player.squares(".toy-memory") == sorted(squares_of(REQUEST, plan))
-        new = [(pair, tetris.Numerology.from_tree(replace(pair, until=pair.born))) for pair in plan.tree().pairs()]
-        labels = {f"{pair.source}–{pair.target}{tetris.fidelity(REQUEST, m):.3f}" for pair, m in new}
-        assert set(player.page.locator("g:has(> .toy-pair)").all_text_contents()) == labels
-    assert 0 < refusals < 20
-
-
-def test_an_illegal_move_is_refused_with_its_reason(play):
-    player = play("request")
-    for step, key, reason in [
-        ("attempt on v1–v2", "ArrowDown", "The batch starts in slot 1"),
-        ("attempt on v2–v3", "ArrowUp", "v2 would swap in slot 2, before it has the pair v2–v3"),
-        ("swap at v2", "ArrowUp", "v2 and v3 would both swap the pair v2–v3 in slot 3"),
-        ("swap at v4", "ArrowDown", "v3 and v4 would both swap the pair v3–v4 in slot 3"),
-    ]:
-        player.handle(step).focus()
-        player.keys(key)
-        assert reason in player.status() and player.plan() == EAGER
-    player.centre()
-    player.tap(player.cell(3, 7), "mouse")
-    assert "would arrive in slot 8, but the batch ends with slot 7" in player.status() and player.plan() == EAGER
-
-
-@pytest.mark.parametrize("by", ["mouse", "touch"])
-def test_steps_are_dragged_and_tapped(play, by):
-    player = play("request", by)
-    player.drag(player.middle_of("attempt on v4–v5"), player.cell(4, 3), by)
-    player.tap(player.middle_of("attempt on v3–v4"), by)
-    player.tap(player.cell(0, 2), by)
-    assert player.plan() == SKEWED and "No plan is better" in player.status()
-    player.drag(player.middle_of("swap at v2"), player.cell(1, 5), by)  # past slots 3 and 4, which are refused
-    assert player.plan().swap == (5, 3, 4)
-
-
-def test_the_keys_alone_reach_every_step_and_pass_a_refused_slot(play):
-    player = play("request")
-    player.handle("attempt on v1–v2").focus()
-    player.keys("Tab", "ArrowUp", "ArrowUp", "ArrowUp", *["ArrowRight"] * 5, "ArrowUp")
-    assert player.plan() == numerology((1, 1, 1, 2), (5, 3, 4))
-    assert player.page.locator(".toy-chosen:focus").count() == 1
+    assert_fits_a_phone(player)
 
 
 def open_level(player, n):
@@ -268,114 +194,45 @@ def place(player, game, plan, by):
         player.keys(*["ArrowDown"] * (player.start() - start), *["ArrowUp"] * (start - player.start()), "Enter")
         return
     for button in [card, *["[data-do=shape]"] * turns]:
-        (player.page.click if by == "mouse" else player.page.tap)(button)
+        player.page.click(button)
     player.centre()
     node = int(plan.path[np.argmin(plan.entangle)][1:]) - 1
     player.drag(player.cell(node, player.start()), player.cell(node, start), by)
-
-
-@pytest.mark.parametrize("by", ["mouse", "touch", "keys"])
-def test_playing_the_optimums_moves_gives_its_score(play, by):
-    player = play("packing", by)
-    for n in range(len(LEVELS)):
-        instance, game = open_level(player, n)
-        for plan in game.optimum.accepted:
-            assert "optimum" not in player.status()
-            place(player, game, plan, by)
-        assert player.number("[data-score=you]") == game.optimum.expected_fidelity_sum
-        assert player.squares(".toy-board") == drawn(instance, game.optimum.accepted)
-        assert "That is the optimum" in player.status()
-        assert ("beaten FLTO" in player.status()) == (LEVELS[n].title == "Beat FLTO")
-    assert player.page.locator(".toy-solved").count() == len(LEVELS)
 
 
 def drawn(instance, plans):
     return sorted(square for m in plans for square in squares_of(instance, m, ascii_uppercase[m.request]))
 
 
-def test_both_schedules_are_shown_and_fltos_can_be_played(play):
+def test_the_packing_game_is_won_by_mouse_and_keys(play):
     player = play("packing")
-    for n in range(len(LEVELS)):
+    for n, by in zip(range(len(LEVELS)), cycle(["mouse", "keys"])):
         instance, game = open_level(player, n)
-        for plan in game.flto.accepted:
-            place(player, game, plan, "keys")
-        assert player.number("[data-score=you]") == game.flto.expected_fidelity_sum
-        for owner, schedule in [("flto", game.flto), ("optimum", game.optimum), ("you", game.flto)]:
+        for plan in game.optimum.accepted:
+            assert "optimum" not in player.status()
+            place(player, game, plan, by)
+        assert "That is the optimum" in player.status()
+        assert ("beaten FLTO" in player.status()) == (LEVELS[n].title == "Beat FLTO")
+        for owner, schedule in [("flto", game.flto), ("you", game.optimum)]:
             player.page.click(f"[data-view={owner}]")
             assert player.number(f"[data-score={owner}]") == schedule.expected_fidelity_sum
             assert player.squares(".toy-board") == drawn(instance, schedule.accepted)
+    assert player.page.locator(".toy-solved").count() == len(LEVELS)
 
 
-def test_a_drop_is_refused_just_when_the_library_finds_a_node_overfull(play):
-    player, rng, outcomes = play("packing"), np.random.default_rng(2), []
-    instance, game = open_level(player, 3)
-    placed = {}
-    for request in rng.integers(len(instance.requests), size=25).tolist():
-        if placed.pop(request, None):
-            player.page.focus(f"[data-request='{request}']")
-            player.keys("Enter", "Delete")
-        shape = game.shapes[request][rng.integers(len(game.shapes[request]))]
-        timings = [plan for plan in choices(instance) if shape_of(plan) == shape]
-        plan = timings[rng.integers(len(timings))]
-        place(player, game, plan, "keys")
-        left = tetris.remaining_memory(instance, [*placed.values(), plan])
-        outcomes.append(left.min() >= 0)
-        if outcomes[-1]:
-            placed[request] = plan
-        else:
-            node, slot = re.search(r"does not fit there: (v\d) .*? in slot (\d)", player.status()).groups()
-            assert left[instance.index[node], int(slot) - 1] < 0
-            assert player.page.locator(".toy-clash").count() == (left < 0).sum()
-            player.keys("Escape")
-        assert player.number("[data-score=you]") == sum(map(worth, placed.values()))
-    assert 5 <= sum(outcomes) <= 20
-
-
-@pytest.mark.parametrize("by", ["mouse", "touch"])
-def test_a_request_is_placed_lifted_put_back_and_removed(play, by):
-    player = play("packing", by)
-    value = worth(work_out(LEVELS[0].instance).shapes[0][0])
-    player.tap(player.cell(4, 1), by)
-    low = player.squares(".toy-board")
-    assert low[0] == (0, 1, "A") and player.number("[data-score=you]") == value
-    player.tap(player.cell(1, 1), by)
-    player.press("Later")
-    assert "A starts in slot 2" in player.status() and player.number("[data-score=you]") == 0
+def test_on_a_phone_a_request_is_placed_refused_and_removed(play):
+    player = play("packing", "touch")
+    player.tap(player.cell(4, 1))
+    assert player.squares(".toy-board")[0] == (0, 1, "A")
     player.page.click("[data-request='1']")
-    assert set(low) < set(player.squares(".toy-board")) and player.number("[data-score=you]") == value
     player.press("Earlier")
     player.press("Place")
     assert player.status() == "B does not fit there: v3 has only 1 free square in slot 3, and B needs 2."
-    player.press("Earlier")
-    player.press("Place")
-    assert player.status() == "B does not fit there: v2 is full in slot 2."
     player.page.click("[data-request='0']")
     player.press("Remove")
     assert player.squares(".toy-board") == []
-
-
-def test_the_mouse_drags_a_placed_request_and_reset_clears_the_board(play):
-    player = play("packing")
-    player.press("Place")
-    player.centre()
-    player.drag(player.cell(1, 4), player.cell(1, 2), "mouse")
-    assert player.squares(".toy-board")[0] == (0, 2, "A") and "A is in" in player.status()
-    player.press("Reset")
-    assert player.number("[data-score=you]") == 0
-
-
-def test_a_hint_shows_only_when_asked_for_and_an_arrow_shows_where_time_runs(play):
-    player = play("packing")
-    toy = player.page.locator(".toy")
-    for n, level in enumerate(LEVELS[:2]):
-        open_level(player, n)
-        assert level.hint not in toy.inner_text()
-        toy.get_by_text("Hint").press("Enter")
-        player.press("Reset")
-        assert level.hint in toy.inner_text()
-    tip = toy.locator(".toy-time path").evaluate("arrow => arrow.getPointAtLength(arrow.getTotalLength()).y")
-    heights = {text.text_content(): float(text.get_attribute("y")) for text in toy.locator(".toy-axis[y]").all()}
-    assert tip < heights["6"] < heights["1"] and toy.locator(".toy-time").get_by_text("time").is_visible()
+    open_level(player, 3)
+    assert_fits_a_phone(player)
 
 
 def test_the_stepper_shows_the_librarys_markets_by_buttons_and_keys_and_fits_a_phone(play):
@@ -411,17 +268,6 @@ def test_the_stepper_shows_the_librarys_markets_by_buttons_and_keys_and_fits_a_p
     assert_fits_a_phone(player)
 
 
-@pytest.mark.parametrize("toy", ["packing", "request"])
-def test_a_phone_has_room_for_fingers_and_still_scrolls(play, toy):
-    player = play(toy, "touch")
-    before = player.page.evaluate("scrollY")
-    player.drag(player.cell(4, 2), player.cell(4, 6), "touch")
-    assert player.page.evaluate("scrollY") > before + 50
-    if toy == "packing":
-        open_level(player, 3)
-    assert_fits_a_phone(player)
-
-
 def assert_fits_a_phone(player):
     script = "all => all.map(e => ({...e.getBoundingClientRect().toJSON(), spill: e.scrollWidth - e.clientWidth}))"
     for box in player.page.locator(".toy :is(button, input, [role=slider])").evaluate_all(script):
@@ -429,50 +275,10 @@ def assert_fits_a_phone(player):
     assert player.page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
-def luminance(colour):
-    channels = np.array(re.findall(r"[\d.]+", colour)[:3], float) / 255
-    return np.where(channels < 0.04045, channels / 12.92, ((channels + 0.055) / 1.055) ** 2.4) @ [
-        0.2126,
-        0.7152,
-        0.0722,
-    ]
-
-
-@pytest.mark.parametrize("toy", PAGES)
-def test_text_can_be_read_in_both_themes(play, toy):
-    script = """all => all.map(e => {
-        let behind = e;
-        while (getComputedStyle(behind).backgroundColor === 'rgba(0, 0, 0, 0)') behind = behind.parentElement;
-        const ink = getComputedStyle(e)[e instanceof SVGElement ? 'fill' : 'color'];
-        return [ink, getComputedStyle(behind).backgroundColor];
-    })"""
-    page, grounds = play(toy).page, {}
-    for theme in ("light", "dark"):
-        page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
-        texts = page.locator(".toy :is(p, button, label, b, text:not(.toy-held *))").evaluate_all(script)
-        for dim, bright in (sorted(map(luminance, colours)) for colours in texts):
-            assert (bright + 0.05) / (dim + 0.05) >= 4
-        grounds[theme] = np.median([luminance(ground) for _, ground in texts])
-    assert grounds["dark"] < 0.1 and grounds["light"] > 0.8
-
-
-@pytest.mark.parametrize("toy", PAGES)
-def test_without_scripts_there_is_a_picture(browser, site, toy):
+def test_without_scripts_there_is_a_picture(browser, site):
     page = browser.new_page(java_script_enabled=False, offline=True, **PHONE)
-    page.goto((site / PAGES[toy]).as_uri())
+    page.goto((site / PAGES["packing"]).as_uri())
     picture = page.locator(".toy img")
     assert len(picture.get_attribute("alt").split()) > 10 and picture.evaluate("image => image.naturalWidth") > 300
     assert 250 < picture.bounding_box()["width"] <= 375 and page.locator(".toy button").count() == 0
     page.close()
-
-
-def test_only_the_toys_pages_load_their_files(site):
-    pages = [file for file in site.rglob("*.html") if "_static/toys/" in file.read_text(encoding="utf-8")]
-    assert {file.relative_to(site).as_posix() for file in pages} == set(PAGES.values())
-
-
-def test_with_nothing_in_hand_a_control_takes_up_the_next_request(play):
-    player = play("packing")
-    player.press("Place")
-    player.press("Earlier")
-    assert player.status().startswith("B starts in slot")

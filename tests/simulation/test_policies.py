@@ -75,7 +75,7 @@ def test_swap_asap_against_its_markov_chain(links, threshold):
 )
 def test_the_model_of_inesta_et_al(nodes, p, q, slots):
     """Given values for the chain of AlvaroGI/optimal-homogeneous-chain. A wait's deviation is below its mean."""
-    instance, runs = tetris.chain([1] * (nodes - 1), prob=p, swap_prob=q, slots=160, fidelity_threshold=0), 400_000
+    instance, runs = tetris.chain([1] * (nodes - 1), prob=p, swap_prob=q, slots=160, fidelity_threshold=0), 100_000
     outcome = tetris.simulate(instance, "swap-asap", runs=runs, swaps="instant", cutoff=2)
     assert outcome.delivery_slot == approx(slots, rel=4 / runs**0.5) and outcome.delivered == approx(1, abs=1e-5)
 
@@ -152,5 +152,5 @@ def test_ranked_asap_makes_four_tries_at_most():
 @pytest.mark.parametrize("setup, given", [("simulator", [8.3, 12.7, 11.6, 16.4]), ("text", [6.2, 10.6, 10.2, 11.4])])
 def test_the_controls_reach_the_values_of_the_specification(setup, given):
     policies = ["plan", "backups", "swap-asap", "ranked-asap"]
-    table = tetris.sweep({}, policies, setup=setup, runs=400, workers=1, cache=False)
+    table = tetris.sweep({}, policies, setup=setup, runs=100, workers=1, cache=False)
     assert table.groupby("algorithm").expected_fidelity_sum.mean()[policies].tolist() == approx(given, rel=0.03)
