@@ -178,7 +178,8 @@ def _near_optimum(results: Results) -> Iterator[Test]:
     for slots in (5, 13):
 
         def share(trials: int, slots: int = slots) -> Estimate:
-            fnpr, bound = results.sample({"slots": slots, "effort": 0.1}, ["fnpr", "certified-bound"], trials)
+            point = {"slots": slots, "effort": 0.1}  # more effort mostly improves the schedule, and not its bound
+            fnpr, bound = results.sample(point, ["fnpr", "certified-bound"], trials)
             return ratio(fnpr, bound, CONFIDENCE)
 
         found = settle(share, NEAR_1, results.looks)

@@ -1,6 +1,7 @@
 """A notebook's parameters, as people type them for papermill or `run.py figure`."""
 
 import ast
+import gc
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,6 +15,7 @@ def read_parameters(variables: dict[str, Any]) -> None:
     papermill leaves a list as text, and only warns of a name that the notebook lacks. The names are taken from
     IPython's history, in which papermill's cell follows that of the defaults.
     """
+    gc.freeze()  # the imports are done, and the collector need not scan their objects again, nor at exit
     cells = variables.get("In", [])[1:3]
     if len(cells) == 2 and cells[1].startswith("# Parameters\n"):
         defaults, injected = map(_assignments, cells)

@@ -17,6 +17,8 @@ from tetris.formats.files import write_atomically
 from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 from .quoted import renew_numbers
 
+# While the first compiles the kernels that most pages need, the others need none or few, so little is compiled twice.
+FIRST = ["hardness", "performance", "fig13", "primer", "recurrence", "fig07", "fig12"]
 IN_THE_README = {"primer": "headline.png", "scoreboard": "findings.png"}  # the last picture of each
 
 
@@ -30,10 +32,11 @@ def render(book: Path = ROOT / "book") -> Path:
     return book / "_build" / "html" / "index.html"
 
 
-def in_reading_order() -> list[Path]:
-    """The notebooks as the book lists them. Later pages then find the figures' results in the cache."""
+def in_order() -> list[Path]:
+    """After the `FIRST`, the notebooks as the book lists them, so that later pages find the figures' results."""
     contents = (ROOT / "book" / "_toc.yml").read_text(encoding="utf-8")
-    return [NOTEBOOKS / f"{name}.ipynb" for name in re.findall(r"file: notebooks/(\w+)", contents)]
+    names = dict.fromkeys(FIRST + re.findall(r"file: notebooks/(\w+)", contents))
+    return [NOTEBOOKS / f"{name}.ipynb" for name in names]
 
 
 def _take_half_the_cores() -> None:
@@ -55,7 +58,7 @@ def main() -> None:
     """Run the job."""
     parser = argparse.ArgumentParser(prog="run.py book", description=__doc__)
     parser.add_argument("--stored", action="store_true", help="render the committed outputs, executing nothing")
-    notebooks = [] if parser.parse_args().stored else in_reading_order()
+    notebooks = [] if parser.parse_args().stored else in_order()
     with ProcessPoolExecutor(2, initializer=_take_half_the_cores) as pool:
         for notebook, result in [(file, pool.submit(_timed, file)) for file in notebooks]:
             if isinstance(outcome := result.result(), str):

@@ -49,6 +49,7 @@ def execute(
             kernel_name="python3",
             cwd=cwd,
             progress_bar=False,
+            coalesce_streams=True,  # or a printed line is now and then stored in two parts
             stderr_file=notes,
             request_save_on_cell_execute=False,
             extra_arguments=["--IPKernelApp.log_level=CRITICAL"],

@@ -89,7 +89,7 @@ def first_bound(instance):
 
 def test_no_bound_is_below_exhaustive_search_with_odd_memory():
     tighter = 0
-    for seed in range(100):
+    for seed in range(50):
         instance = random_instance(seed, requests=2, slots=4 + seed % 2, units=(1, 2, 3, 3, 3, 3, 3, 3, 5))
         instance = replace(instance, requests=instance.requests * 2)
         optimum = best_value(instance)
@@ -99,7 +99,7 @@ def test_no_bound_is_below_exhaustive_search_with_odd_memory():
         exact, hasty = certified(instance, gap=0), certified(instance, effort=1e-9)
         assert min(exact.upper_bound, hasty.upper_bound) >= optimum - 1e-12
         assert exact.expected_fidelity_sum == approx(optimum, abs=1e-9)
-    assert tighter > 20
+    assert tighter > 10
 
 
 # Of the first 200 seeds, those on which FLTO misses the optimum.

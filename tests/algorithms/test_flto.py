@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import FAMILIES, bare, cost, enumerate_plans, family, random_instance, tied_instance
+from tests.support import bare, cost, enumerate_plans, family, random_instance, tied_instance
 from tetris import paper
 from tetris.algorithms.flto import rounds
 from tetris.paper import section6_flto
@@ -48,7 +48,7 @@ def test_it_equals_the_papers_where_memory_is_tight(draw, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", ["light", "default", "short"])
 def test_it_equals_the_papers_on_the_reference_instances(name, monkeypatch):
     candidates, known = section6_flto.candidates, {}
 

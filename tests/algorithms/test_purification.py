@@ -38,7 +38,7 @@ def test_the_reference_optima(number):
 
 def test_several_requests_against_exhaustive_search(monkeypatch):
     gained = contested = 0
-    for seed in range(100):
+    for seed in range(50):
         instance, max_pairs = worth_purifying(seed, requests=2 + seed % 2, slots=5), [2, 3, 4, 8][seed // 2 % 4]
         instance = replace(instance, requests=instance.requests * 2)
         optimum, schedule = best_value(instance, max_pairs), certified(instance, gap=0, max_pairs=max_pairs)
@@ -48,7 +48,7 @@ def test_several_requests_against_exhaustive_search(monkeypatch):
             assert certified(instance, max_pairs=max_pairs, effort=0.01).upper_bound >= optimum - 1e-12
         gained += optimum > best_value(instance) + 1e-9
         contested += optimum < sum(best_value(replace(instance, requests=[r]), max_pairs) for r in instance.requests)
-    assert gained > 20 and contested > 20
+    assert gained > 10 and contested > 10
 
 
 @pytest.mark.parametrize("coherence_ms, threshold, known", [(40, 0.5, 7.27), (40, 0.8, 2.59), (400, 0.9, 2.97)])

@@ -46,11 +46,11 @@ def test_solve_is_readable_and_plots(run, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "compare"])
-def test_certified_says_when_it_stops_at_its_cap(command):
-    words = "-m", "tetris", command, DATA / "reference/instances/default-00.json", "--algorithm", "certified", "--json"
-    capped, closed = python(*words, "--effort", "0.001"), python(*words)
-    assert capped.returncode == 0 and json.loads(capped.stdout)["upper_bound"]
-    assert capped.stderr.count("stopped at its cap") == 1 and "cap" not in closed.stderr
+def test_certified_says_when_it_stops_at_its_cap(command, run):
+    words = command, str(DATA / "reference/instances/default-00.json"), "--algorithm", "certified", "--json"
+    capped, closed = run(*words, "--effort", "0.001"), run(*words)
+    assert json.loads(capped.out)["upper_bound"]
+    assert capped.err.count("stopped at its cap") == 1 and "cap" not in closed.err
 
 
 @pytest.mark.slow

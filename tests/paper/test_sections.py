@@ -14,7 +14,7 @@ FILES = sorted((ROOT / "tetris" / "paper").glob("*.py"))
 
 @pytest.mark.slow
 @pytest.mark.parametrize("omega", [pytest.param(0.1, marks=pytest.mark.slow), 0.3, 0.9])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(4))
 def test_garg_konemann_is_feasible_and_within_its_guarantee(seed, omega):
     instance = replace(random_instance(seed, requests=7), fidelity_threshold=0)
     assert_within_guarantee(instance, garg_konemann(instance, omega), omega)

@@ -13,7 +13,7 @@ import pytest
 from tests.support import ROOT
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")]
-SWEEP = "import tetris; print(tetris.sweep({'requests': [5]}, ['flto'], 4, workers=2).shape, tetris.__file__)"
+SWEEP = "import tetris; print(tetris.sweep({'requests': [5]}, ['nesting'], 4, workers=2).shape, tetris.__file__)"
 
 
 def newest_python():
@@ -50,7 +50,7 @@ def test_installed(tmp_path):
     run("chmod", "-R", "a-w", installed)
 
     home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": ""}
-    pipe = f"'{tools}/tetris' generate | '{tools}/tetris' solve - --json"
+    pipe = f"'{tools}/tetris' generate | '{tools}/tetris' solve - --algorithm nesting --json"
     first, second = (run("sh", "-c", pipe, **home) for _ in range(2))
     assert json.loads(first.stdout)["accepted"] and first.stdout == second.stdout
     assert "compiling" in first.stderr and "compiling" not in second.stderr

@@ -75,12 +75,7 @@ def test_the_book_job_executes_in_place_and_a_second_run_changes_no_byte(tmp_pat
             cell.source = NUMBER.sub(r"\1stale", cell.source)
     nbformat.write(notebook, file := tmp_path / "primer.ipynb")
     (tmp_path / "README.md").write_text('Two pairs give <b data-from="primer.swapped">1</b>.')
-    stand_ins = {
-        "NOTEBOOKS": tmp_path,
-        "ROOT": tmp_path,
-        "in_reading_order": lambda: [file],
-        "render": lambda: tmp_path,
-    }
+    stand_ins = {"NOTEBOOKS": tmp_path, "ROOT": tmp_path, "in_order": lambda: [file], "render": lambda: tmp_path}
     for name, value in stand_ins.items():
         monkeypatch.setattr(book, name, value)
     monkeypatch.setattr(sys, "argv", ["book"])

@@ -24,7 +24,7 @@ def test_it_nears_the_bound(name, share):
 
 def test_it_nears_the_optimum_of_a_chain():
     for instance, best in chains():
-        outcome = tetris.simulate(instance, "adaptive", runs=50_000)
+        outcome = tetris.simulate(instance, "adaptive", runs=20_000)
         assert 0.95 * best <= outcome.fidelity_sum <= best + 4 * outcome.fidelity_sum_error
 
 

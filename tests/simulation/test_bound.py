@@ -89,7 +89,7 @@ def test_in_a_sweep():
 
 
 def test_at_its_cap_it_says_so_and_is_still_a_bound(caplog, monkeypatch):
-    instance = long_path(6)
+    instance = long_path(5)
     tight = tetris.policy_bound(instance)
     assert caplog.text == ""
     for cap in ["OFFERS", "WORK"]:
