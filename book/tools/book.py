@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import joblib
+import yaml
 
 from tetris.formats.files import write_atomically
 
@@ -34,9 +34,10 @@ def render(book: Path = ROOT / "book") -> Path:
 
 def in_order() -> list[Path]:
     """After the `FIRST`, the notebooks as the book lists them, so that later pages find the figures' results."""
-    contents = (ROOT / "book" / "_toc.yml").read_text(encoding="utf-8")
-    names = dict.fromkeys(FIRST + re.findall(r"file: notebooks/(\w+)", contents))
-    return [NOTEBOOKS / f"{name}.ipynb" for name in names]
+    parts = yaml.safe_load((ROOT / "book" / "_toc.yml").read_bytes())["parts"]
+    pages = [Path(chapter["file"]) for part in parts for chapter in part["chapters"]]
+    listed = [page.stem for page in pages if page.parent.name == NOTEBOOKS.name]
+    return [NOTEBOOKS / f"{name}.ipynb" for name in dict.fromkeys(FIRST + listed)]
 
 
 def _take_half_the_cores() -> None:

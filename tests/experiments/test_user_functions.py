@@ -165,7 +165,7 @@ def test_a_sweep_equals_a_plain_loop_before_and_after_a_change(case, place, writ
     assert not own_cache.exists() and not cloudpickle.list_registry_pickle_by_value()
 
 
-@pytest.mark.parametrize("place", [None, ON_WORKERS[1]], indirect=True)
+@pytest.mark.parametrize("place", [None, pytest.param("dask", marks=pytest.mark.slow)], indirect=True)
 def test_a_router_is_asked_once_for_all_the_algorithms_of_a_trial(place, write, own_cache):
     source = """
 SERVED = [1, 3, 5, 7, 9, 11]

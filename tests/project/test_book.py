@@ -43,7 +43,8 @@ def test_page(name, browser, site):
     page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
 
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
-    assert page.locator("article img:not([alt*=' '])").count() == 0  # without a description, it is a file's name
+    descriptions = page.locator("article img").evaluate_all("images => images.map(image => image.alt)")
+    assert all(len(text.split()) >= 8 for text in descriptions)
     links = [urlsplit(link) for link in set(page.evaluate("[...document.links].map(a => a.href)"))]
     for link in (link for link in links if link.scheme == "file"):
         content = Path(url2pathname(link.path)).read_bytes()

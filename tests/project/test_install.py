@@ -60,12 +60,7 @@ def test_installed(tmp_path):
 
     run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", f"{wheel}[notebooks]")
     on_path = {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}  # where Jupyter looks for its kernel's Python
-    run(
-        tools / "papermill",
-        shutil.copy(ROOT / "notebooks" / "performance.ipynb", tmp_path),
-        "out.ipynb",
-        **home,
-        **on_path,
-    )
+    notebook = shutil.copy(ROOT / "notebooks" / "performance.ipynb", tmp_path)
+    run(tools / "papermill", notebook, "executed.ipynb", **home, **on_path)
     assert (installed.parent / "tetris_book" / "replays.json").exists()
     shutil.rmtree(tools.parent)
