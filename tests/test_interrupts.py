@@ -1,4 +1,6 @@
+import os
 import signal
+import threading
 from contextlib import contextmanager
 from functools import partial
 
@@ -7,11 +9,12 @@ import numpy as np
 import pytest
 
 import tetris
+from tests.support import wait_until
 from tetris._support.highs import LinearProgram
 from tetris._support.interrupts import deferred_interrupt, plain_interrupts
-from tetris.algorithms import flto, search
-from tetris.algorithms.certified import master
-from tetris.simulation.bound import solve_relaxation
+from tetris.algorithms import flto
+from tetris.beyond import search
+from tetris.beyond.certified import master
 from tetris.simulation.world import run_policy
 
 
@@ -63,7 +66,7 @@ def test_ctrl_c_does_not_wait_where_it_is_safe():
 
 def test_a_users_own_handler_of_ctrl_c_is_left_alone():
     calls = []
-    with handled_by(lambda *_: calls.append("heard")), deferred_interrupt():
+    with handled_by(lambda *_: calls.append("heard")), deferred_interrupt(unless=lambda: False):
         press_ctrl_c()
         assert calls == ["heard"]
 
@@ -92,17 +95,37 @@ def test_ctrl_c_in_a_kernel_is_a_keyboard_interrupt(job, monkeypatch):
         raise SystemError from KeyboardInterrupt()  # as numba does while a kernel returns an array
 
     monkeypatch.setattr(master, "price_path", interrupted)
-    solve_relaxation.cache_clear()
     with pytest.raises(KeyboardInterrupt):
         job(tetris.chain([0.9, 0.9]))
 
 
 @pytest.mark.slow
-def test_ctrl_c_stops_the_integer_solver():
-    rng = np.random.default_rng(0)
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_ctrl_c_does_not_wait_for_the_integer_solver_which_then_stops():
+    rng, may_go_on = np.random.default_rng(0), threading.Event()
     program = LinearProgram(np.full(30, 2500))
     program.add(rng.uniform(1, 2, 200), [(np.arange(30), rng.integers(1, 99, 30)) for _ in range(200)])
-    program.highs.cbMipImprovingSolution.subscribe(lambda _: press_ctrl_c())
+
+    def deaf_for_a_while(_):
+        if not may_go_on.is_set():
+            os.kill(os.getpid(), signal.SIGINT)
+            may_go_on.wait(120)
+
+    program.highs.cbMipImprovingSolution.subscribe(deaf_for_a_while)
     with pytest.raises(KeyboardInterrupt):
         program.solve_integer(np.zeros(200), np.inf, 0, 10_000)
-    assert program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+    assert program.highs.getModelStatus() == highspy.HighsModelStatus.kNotset
+    may_go_on.set()
+    wait_until(lambda: program.highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt)
+
+
+def test_highs_has_one_thread_whatever_a_user_gives_their_own():
+    def users_run():
+        theirs = highspy.Highs()
+        theirs.silent(), theirs.setOptionValue("threads", 3), theirs.addVariable(0, 1)
+        return theirs.run()
+
+    program = LinearProgram(np.array([2]))
+    program.add([1.0], [([0], [1.0])])
+    assert users_run() == highspy.HighsStatus.kOk and program.solve()[0] == [2]
+    assert users_run() == highspy.HighsStatus.kOk and program.highs.getOptions().threads == 1

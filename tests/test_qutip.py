@@ -8,8 +8,7 @@ import pytest
 from pytest import approx
 
 import tetris
-from tetris.extended import purify
-from tetris.physics import swap_fidelity
+from tetris.physics import purify, swap_fidelity
 
 q = pytest.importorskip("qutip", reason="QuTiP has no wheel for this Python")
 pytestmark = pytest.mark.slow

@@ -1,10 +1,12 @@
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from pytest import approx
 
 import tetris
 from tests.support import SCHEDULERS, line, network
+from tetris.names import built_in
 
 EDGES = {  # each with the number of requests that can be served
     "no requests": (network(line("ab"), []), 0),
@@ -86,12 +88,30 @@ def test_a_users_schedule_is_scored_and_checked_by_the_library():
             tetris.solve(instance, lambda _, result=result: result)
 
 
-def test_options_do_not_reach_a_users_own_keywords():
-    def mine(instance, *, seed=7):
-        assert seed == 7
+def test_a_keyword_reaches_the_functions_that_name_it():
+    seen = []
+
+    def mine(instance, gap="theirs", *, seed=7, rounds=1):
+        seen.append((gap, seed, rounds))
         return {}
 
-    assert tetris.solve(tetris.chain([0.9]), mine, seed=1).accepted == ()
+    def way(instance, *, rounds):
+        seen.append(rounds)
+        return instance
+
+    instance = tetris.chain([0.9])
+    tetris.solve(instance, mine)
+    tetris.solve(instance, mine, routing=way, seed=1, rounds=2, gap=0.1)
+    tetris.solve(instance, partial(mine, gap="bound", seed=3), seed=1, gap=0.1)
+    assert seen == [("theirs", 7, 1), 2, ("theirs", 1, 2), ("bound", 3, 1)]
+    with pytest.raises(tetris.InputError, match="'round' is not known; did you mean 'rounds'"):
+        tetris.solve(instance, mine, round=2)
+
+
+def test_the_options_have_their_documented_defaults():
+    documented = {"seed": 0, "omega": 0.3, "start": "first", "gap": 0.005, "effort": 1, "max_pairs": 1}
+    for name in SCHEDULERS:
+        assert (built_in(name).__kwdefaults__ or {}).items() <= documented.items()
 
 
 def test_a_users_routing():

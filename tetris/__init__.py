@@ -19,31 +19,34 @@ from .numerology import Numerology, fidelity, remaining_memory
 from .physics import Decoherence
 from .routing import route
 from .schedule import Plan, Schedule, check, make_schedule
+from .solver import solve, upper_bounds
 
 if TYPE_CHECKING:
     from .algorithms.single import best_fidelity, least_cost, worst_fidelity
+    from .beyond.unserved import unserved
     from .experiments.constructions import chain, from_independent_set
     from .experiments.instances import generate
     from .experiments.summaries import summary
     from .experiments.sweeps import sweep
     from .formats.networks import read_network
-    from .simulation import policy_bound, simulate
+    from .simulation.bound import policy_bound
     from .simulation.replay import replay
-    from .solver import solve, unserved, upper_bounds
+    from .simulation.runs import simulate
 
 __version__ = "2.0.0"
 
 # These need numba, networkx or pandas, so they are imported at first use and the command line starts quickly.
 _LATER = {
     ".algorithms.single": ["best_fidelity", "least_cost", "worst_fidelity"],
+    ".beyond.unserved": ["unserved"],
     ".experiments.constructions": ["chain", "from_independent_set"],
     ".experiments.instances": ["generate"],
     ".experiments.summaries": ["summary"],
     ".experiments.sweeps": ["sweep"],
     ".formats.networks": ["read_network"],
-    ".simulation": ["policy_bound", "simulate"],
+    ".simulation.bound": ["policy_bound"],
     ".simulation.replay": ["replay"],
-    ".solver": ["solve", "unserved", "upper_bounds"],
+    ".simulation.runs": ["simulate"],
 }
 
 __all__ = [

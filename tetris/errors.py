@@ -4,7 +4,7 @@ import difflib
 import logging
 import math
 import numbers
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -48,14 +48,6 @@ def error_prefix(place: str) -> Iterator[None]:
         raise type(error)(f"{place}{error}") from None
 
 
-def check_field(owner: object, field: str, check: Callable[..., Any], *limits: Any, **options: Any) -> None:
-    """Pass a frozen dataclass's field through `check`, such as `number`, and keep the plain value that it returns."""
-    given = getattr(owner, field)
-    plain = check(field, given, *limits, **options)
-    if plain is not given:
-        object.__setattr__(owner, field, plain)
-
-
 def number(field: str, value: Any, low: float = 0, high: float = math.inf, above: bool = False) -> float:
     """`value` as a finite float in [low, high], or in (low, high] if `above`."""
     if isinstance(value, REAL) and not isinstance(value, bool):
@@ -65,13 +57,6 @@ def number(field: str, value: Any, low: float = 0, high: float = math.inf, above
     opening, closing = "(" if above else "[", "]" if high < math.inf else ")"
     wanted = f"a number in {opening}{low:g}, {high:g}{closing}" if low > -math.inf else "a finite number"
     raise InputError(f"{field}: expected {wanted}, got {short_repr(value)}")
-
-
-def positive_or_infinite(field: str, value: Any) -> float:
-    """`value` as a float above 0, or as infinity, which a file or a command spells ``inf``."""
-    if not isinstance(value, WHOLE) and str(value).lower() in ("inf", "infinity"):
-        return math.inf
-    return number(field, value, above=True)
 
 
 def integer(field: str, value: object, low: float = 0, high: float = math.inf) -> int:

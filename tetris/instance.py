@@ -1,46 +1,31 @@
 """Definition 4: what is asked. A network, a batch of slots, and requests with their path sets."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from . import physics
-from ._support.limits import LIMITS, limit, limit_size
-from .errors import WHOLE, InputError, check_field, error_prefix, integer, number, positive_or_infinite, short_repr
+from ._support.fields import as_tuple, check_fields, derived, node_id, units
+from ._support.limits import limit, limit_size
+from .errors import InputError, error_prefix, short_repr
 
 NodeId = int | str
 Path = tuple[NodeId, ...]
+Ends = tuple[NodeId, NodeId]  # of a link or a pair
 Terms = tuple[float, int, int]  # a request's fidelity threshold, and the first and the last slot that it may use
 
-# The fields that go beyond the paper, each with the value that leaves it unused. `extended` has their physics.
+# The fields that go beyond the paper, each with the value that leaves it unused.
 NODE_EXTENSIONS: dict[str, Any] = {"coherence_ms": None, "gate_fidelity": 1.0}
 REQUEST_EXTENSIONS: dict[str, Any] = {"fidelity_threshold": None, "release": 1, "deadline": None}
-
-
-def node_id(name: str, value: object) -> NodeId:
-    """`value` as a node's id: an integer or a string."""
-    if isinstance(value, str):
-        return str(value)
-    if isinstance(value, WHOLE) and not isinstance(value, bool):
-        return int(value)
-    raise InputError(f"{name}: expected an integer or a string, got {short_repr(value)}")
 
 
 def link_name(u: object, v: object) -> str:
     """How a message names the link between two nodes."""
     return f"{short_repr(u)} - {short_repr(v)}"
-
-
-def as_tuple(name: str, value: object) -> tuple[Any, ...]:
-    """Any list-like `value` as a tuple."""
-    if isinstance(value, str | dict) or not isinstance(value, Iterable):
-        raise InputError(f"{name}: expected a list, got {short_repr(value)}")
-    return tuple(value)
 
 
 @dataclass(frozen=True)
@@ -57,20 +42,13 @@ class Node:
     gate_fidelity: float = 1.0
 
     def __post_init__(self) -> None:
-        check_field(self, "memory", _memory)
-        check_field(self, "swap_prob", number, 0, 1)
-        check_field(self, "id", node_id)
-        check_field(self, "gate_fidelity", number, 0, 1, above=True)
-        if self.coherence_ms is not None:
-            check_field(self, "coherence_ms", positive_or_infinite)
+        check_fields(self, memory=_memory)
 
 
 def _memory(name: str, value: object) -> int | tuple[int, ...]:
-    most = LIMITS["memory units at a node"]
-    if not isinstance(value, (list, tuple, range, np.ndarray)):
-        return integer(name, value, 0, most)
-    limit("slots", len(value))
-    return tuple(integer(f"{name}[{t}]", units, 0, most) for t, units in enumerate(value))
+    if isinstance(value, (list, tuple, range, np.ndarray)):
+        return tuple(units(f"{name}[{t}]", each) for t, each in enumerate(value))
+    return units(name, value)
 
 
 @dataclass(frozen=True)
@@ -84,14 +62,10 @@ class Link:
     length_km: float | None = None
 
     def __post_init__(self) -> None:
-        _check_pair(self)
+        check_fields(self)
+        _check_ends_differ(self)
         if self.prob is None and self.length_km is None:
             raise InputError("prob: a link needs prob or length_km, and has neither")
-        check_field(self, "fidelity", number, 0.25, 1, above=True)
-        if self.prob is not None:
-            check_field(self, "prob", number, 0, 1)
-        if self.length_km is not None:
-            check_field(self, "length_km", number)
 
 
 @dataclass(frozen=True)
@@ -110,24 +84,16 @@ class Request:
     deadline: int | None = None
 
     def __post_init__(self) -> None:
-        _check_pair(self)
-        if self.paths is not None:
-            check_field(self, "paths", self._path_set)
-        if self.fidelity_threshold is not None:
-            check_field(self, "fidelity_threshold", number, 0, 1)
-        check_field(self, "release", integer, 1, LIMITS["slots"])
-        if self.deadline is not None:
-            check_field(self, "deadline", integer, 1)
-            if self.deadline < self.release:
-                raise InputError(f"deadline: slot {self.deadline} is before the release, in slot {self.release}")
+        check_fields(self, paths=self._path_set)
+        _check_ends_differ(self)
+        if self.deadline is not None and self.deadline < self.release:
+            raise InputError(f"deadline: slot {self.deadline} is before the release, in slot {self.release}")
 
     def _path_set(self, name: str, value: object) -> tuple[Path, ...]:
         paths = []
         for p, given in enumerate(as_tuple(name, value)):
             place = f"{name}[{p}]"
-            given = as_tuple(place, given)
-            limit("hops in a path", len(given) - 1)
-            path = tuple(node_id(place, node) for node in given)
+            path = tuple(node_id(place, node) for node in as_tuple(place, given))
             if not path or (path[0], path[-1]) != (self.source, self.target):
                 ends = f"{short_repr(self.source)} to {short_repr(self.target)}"
                 raise InputError(f"{place}: {short_repr(list(path))} does not run from {ends}")
@@ -135,9 +101,7 @@ class Request:
         return tuple(paths)
 
 
-def _check_pair(pair: Link | Request) -> None:
-    check_field(pair, "source", node_id)
-    check_field(pair, "target", node_id)
+def _check_ends_differ(pair: Link | Request) -> None:
     if pair.source == pair.target:
         raise InputError(f"target: {short_repr(pair.target)} is also the source")
 
@@ -161,21 +125,16 @@ class Instance:
     entangle_ms: float = 0.25
     loss_per_km: float = 0.045
     index: dict[NodeId, int] = field(init=False, compare=False, default_factory=dict)
-    _links: dict[tuple[NodeId, NodeId], Link] = field(init=False, compare=False, default_factory=dict)
+    _link_index: dict[Ends, int] = field(init=False, compare=False, default_factory=dict)
 
     def __post_init__(self) -> None:
+        check_fields(self, nodes=as_tuple, links=as_tuple, requests=as_tuple)
         for name, kind in [("nodes", Node), ("links", Link), ("requests", Request)]:
-            check_field(self, name, as_tuple)
             for i, item in enumerate(getattr(self, name)):
                 if not isinstance(item, kind):
                     raise InputError(f"{name}[{i}]: expected a {kind.__name__}, got {short_repr(item)}")
         if not isinstance(self.decoherence, physics.Decoherence):
             raise InputError(f"decoherence: expected a Decoherence, got {short_repr(self.decoherence)}")
-        check_field(self, "slots", integer, 1)
-        check_field(self, "slot_ms", number, above=True)
-        check_field(self, "fidelity_threshold", number, 0, 1)
-        check_field(self, "entangle_ms", number, above=True)
-        check_field(self, "loss_per_km", number)
         limit_size(len(self.nodes), len(self.links), len(self.requests), self.slots)
         self._index_network()
         self._check_requests()
@@ -191,15 +150,13 @@ class Instance:
         for i, link in enumerate(self.links):
             self._check_ends("links", i, link)
             ends = link.source, link.target
-            if ends in self._links:
+            if ends in self._link_index:
                 raise InputError(f"links[{i}]: {short_repr(ends[0])} and {short_repr(ends[1])} are linked twice")
             if link.fidelity > ceiling + 1e-12:
                 raise InputError(f"links[{i}].fidelity: {link.fidelity} is above a + b = {ceiling}")
-            self._links[ends] = self._links[link.target, link.source] = link
+            self._link_index[ends] = self._link_index[link.target, link.source] = i
 
     def _check_requests(self) -> None:
-        paths = {path for request in self.requests for path in request.paths or ()}
-        limit("hops^3 x slots over all paths", sum((len(path) - 1) ** 3 for path in paths) * self.slots)
         seen: set[Path] = set()
         for i, request in enumerate(self.requests):
             self._check_ends("requests", i, request)
@@ -231,11 +188,13 @@ class Instance:
     @cached_property
     def extensions(self) -> tuple[str, ...]:
         """The fields beyond the paper's model that any node or request uses."""
-        used = []
-        for items, unused in [(self.nodes, NODE_EXTENSIONS), (self.requests, REQUEST_EXTENSIONS)]:
-            columns = zip(*set(map(attrgetter(*unused), items)))
-            used += [name for name, values in zip(unused, columns) if set(values) != {unused[name]}]
-        return tuple(used)
+        kinds = [(self.nodes, NODE_EXTENSIONS), (self.requests, REQUEST_EXTENSIONS)]
+        return tuple(
+            name
+            for items, unused in kinds
+            for name, value in unused.items()
+            if any(getattr(item, name) != value for item in items)
+        )
 
     def node(self, v: NodeId) -> Node:
         """The node with this id."""
@@ -244,7 +203,7 @@ class Instance:
     def link(self, u: NodeId, v: NodeId) -> Link:
         """The link between two nodes, in either order."""
         try:
-            return self._links[u, v]
+            return self.links[self._link_index[u, v]]
         except KeyError:
             raise InputError(f"no link between {short_repr(u)} and {short_repr(v)}") from None
 
@@ -259,7 +218,7 @@ class Instance:
     def path_prob(self, path: Sequence[NodeId]) -> float:
         """Pr(p) of Eq. 4."""
         links = [self.link_prob(u, v) for u, v in pairwise(path)]
-        return physics.path_prob(links, [self.nodes[self.index[v]].swap_prob for v in path[1:-1]])
+        return physics.path_prob(links, [self.node(v).swap_prob for v in path[1:-1]])
 
     def terms_of(self, request: Request) -> Terms:
         """A request's fidelity threshold, first slot and last slot: its own, or else the instance's."""
@@ -289,7 +248,9 @@ class Instance:
                 with error_prefix(f"requests[{i}]."):
                     made[key] = Request(request.source, request.target, paths, *own)
             requests.append(made[key])
-        return replace(self, requests=requests)
+        routed = derived(self, requests=tuple(requests))
+        routed._check_requests()
+        return routed
 
     def __repr__(self) -> str:
         return (
@@ -307,3 +268,37 @@ def require_instance(value: object) -> None:
 def links_on(instance: Instance, paths: Iterable[Path]) -> list[Link]:
     """The links along these paths, each once."""
     return list(dict.fromkeys(instance.link(u, v) for path in paths for u, v in pairwise(path)))
+
+
+def refuse_extensions(instance: Instance, who: str) -> None:
+    """Raise `InputError` if the instance goes beyond the paper's model, to which `who` keeps."""
+    if instance.extensions:
+        raise InputError(
+            f"{', '.join(instance.extensions)}: {who} cannot model that for a single node or request; "
+            "the built-in schedulers, such as 'flto', do so under rules='equations'"
+        )
+
+
+def decoherence_between(instance: Instance, ends: Ends) -> physics.Decoherence:
+    """Eq. 1's constants for a pair that these two nodes hold."""
+    return physics.shared_decay(instance.decoherence, *(instance.node(v).coherence_ms for v in ends))
+
+
+def wait(instance: Instance, ends: Ends, fidelity: float, slots: int = 1) -> float:
+    """Eq. 5 at the pair's own rate."""
+    return decoherence_between(instance, ends).wait(fidelity, slots * instance.slot_ms)
+
+
+def purify_between(instance: Instance, ends: Ends, first: float, second: float) -> tuple[float, float]:
+    """`physics.purify` at two nodes, once both pairs have decayed for the slot that it takes."""
+    gate = instance.node(ends[0]).gate_fidelity * instance.node(ends[1]).gate_fidelity
+    return physics.purify(wait(instance, ends, first), wait(instance, ends, second), gate)
+
+
+def purified_link(instance: Instance, ends: Ends, pairs: int) -> tuple[float, float]:
+    """A link of so many raw pairs: its fidelity, and its chance of success as a share of a single pair's."""
+    if pairs == 1:
+        return instance.link(*ends).fidelity, 1.0
+    (first, first_share), (second, second_share) = (purified_link(instance, ends, n) for n in physics.halves(pairs))
+    fidelity, success = purify_between(instance, ends, first, second)
+    return fidelity, first_share * second_share * instance.link_prob(*ends) * success

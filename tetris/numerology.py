@@ -5,18 +5,20 @@ of slot s, and yields one in s + 1. A qubit is held from its link's attempt thro
 through the delivery at the two ends.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from . import extended
+from . import physics
+from ._support.fields import as_tuple, counted
 from ._support.limits import LIMITS
-from .errors import InputError, ScheduleError, check_field, integer, short_repr
-from .instance import Instance, NodeId, Path, as_tuple
-from .physics import Decoherence
+from .errors import InputError, ScheduleError, short_repr
+from .instance import Instance, NodeId, Path, purified_link
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
 
@@ -56,7 +58,7 @@ def link_tree(source: NodeId, target: NodeId, born: int, until: int, pairs: int)
     """A link of so many raw pairs. With one, as in the paper, it is a leaf."""
     if pairs == 1:
         return StrategyTree(source, target, born, until)
-    inputs = tuple(link_tree(source, target, born - 1, born - 1, half) for half in extended.halves(pairs))
+    inputs = tuple(link_tree(source, target, born - 1, born - 1, half) for half in physics.halves(pairs))
     return StrategyTree(source, target, born, until, inputs)
 
 
@@ -88,21 +90,15 @@ class Numerology:
     def __post_init__(self) -> None:
         for name in ("path", "entangle", "swap"):
             if type(getattr(self, name)) is not tuple:
-                check_field(self, name, lambda _, items: tuple(items))
-        if self.pairs is Numerology.pairs:
-            object.__setattr__(self, "pairs", (1,) * len(self.entangle))
+                object.__setattr__(self, name, tuple(getattr(self, name)))
+        pairs, hops = as_tuple("pairs", self.pairs), len(self.entangle)
+        if pairs.count(1) == len(pairs):  # of any length, so that `replace` can give an unpurified plan another path
+            pairs = (1,) * hops
+        elif len(pairs) == hops:
+            pairs = tuple(counted("pairs", n, high=LIMITS["raw pairs for a link"]) for n in pairs)
         else:
-            check_field(self, "pairs", self._counts)
-
-    def _counts(self, name: str, given: object) -> tuple[int, ...]:
-        pairs = tuple(integer(name, n, 1, LIMITS["raw pairs for a link"]) for n in as_tuple(name, given))
-        if set(pairs) <= {1}:  # of any length, so that `replace` can give an unpurified plan another path
-            return (1,) * len(self.entangle)
-        if len(pairs) != len(self.entangle):
-            raise InputError(
-                f"{name}: expected a count for each of {len(self.entangle)} links, got {short_repr(given)}"
-            )
-        return pairs
+            raise InputError(f"pairs: expected a count for each of {hops} links, got {short_repr(pairs)}")
+        object.__setattr__(self, "pairs", pairs)
 
     def __repr__(self) -> str:
         shown = [f"{name}={value!r}" for name, value in vars(self).items() if name != "pairs" or self.is_purified]
@@ -124,7 +120,7 @@ class Numerology:
             grid[k, start - 1 : release[k]] += 1
             grid[k + 1, start - 1 : release[k + 1]] += 1
             if self.pairs[k] > 1:
-                for slot, units in enumerate(extended.link_units(self.pairs[k]), start):
+                for slot, units in enumerate(physics.link_units(self.pairs[k]), start):
                     grid[k : k + 2, slot - 1 : slot] += units - 1
         return grid
 
@@ -136,7 +132,7 @@ class Numerology:
 
         def pair(i: int, j: int, until: int) -> StrategyTree:
             k = max(range(i + 1, j), key=lambda k: self.swap[k - 1]) if j > i + 1 else None
-            made = self.entangle[i] + extended.rounds(self.pairs[i]) if k is None else self.swap[k - 1]
+            made = self.entangle[i] + physics.rounds(self.pairs[i]) if k is None else self.swap[k - 1]
             if made >= until:
                 ends = short_repr((self.path[i], self.path[j]))
                 raise ScheduleError(f"pair {ends} is needed in slot {until} but exists only from {made + 1}")
@@ -175,25 +171,36 @@ class Numerology:
 
 def fidelity(instance: Instance, numerology: Numerology) -> float:
     """F(m): the fidelity that a numerology delivers, by Eqs. 5 and 6 up its tree."""
-    if instance.extensions or numerology.is_purified:
-        instance.check_path(numerology.path)
-        return extended.pair_fidelity(instance, numerology.tree())
-    links = tuple([instance.link(u, v).fidelity for u, v in pairwise(numerology.path)])
-    return _fidelity(numerology, links, instance.decoherence, instance.slot_ms)
+    links = [purified_link(instance, *link)[0] for link in zip(pairwise(numerology.path), numerology.pairs)]
+    nodes = [(node.coherence_ms, node.gate_fidelity) for node in map(instance.node, numerology.path)]
+    return _fidelity(numerology, tuple(links), tuple(nodes), instance.decoherence, instance.slot_ms)
 
 
 @lru_cache(maxsize=1024)  # a trial's baselines ask about the same plans at every point of a sweep
-def _fidelity(numerology: Numerology, links: tuple[float, ...], decay: Decoherence, slot_ms: float) -> float:
-    initial = dict(zip(pairwise(numerology.path), links))
+def _fidelity(
+    numerology: Numerology, links: tuple[float, ...], nodes: tuple[Any, ...], law: physics.Decoherence, slot_ms: float
+) -> float:
+    place = {node: k for k, node in enumerate(numerology.path)}
+    coherence_ms, gate = zip(*nodes)
 
-    def last(pair: StrategyTree) -> float:
-        if pair.children:
-            born = decay.swap(last(pair.children[0]), last(pair.children[1]), slot_ms)
+    def last(pair: StrategyTree, swap_ms: float) -> float:
+        """A pair's fidelity in its last slot, and then after the time that its swap takes."""
+        i, j = place[pair.source], place[pair.target]
+        if j == i + 1:
+            born = links[i]
         else:
-            born = initial[pair.source, pair.target]
-        return decay.wait(born, (pair.until - pair.born) * slot_ms)
+            left, right = pair.children
+            born = physics.swap_fidelity(last(left, slot_ms), last(right, slot_ms), gate[place[left.target]])
+        decay = physics.shared_decay(law, coherence_ms[i], coherence_ms[j])
+        return decay.wait(decay.wait(born, (pair.until - pair.born) * slot_ms), swap_ms)
 
-    return last(numerology.tree())
+    return last(numerology.tree(), 0)
+
+
+def success_prob(instance: Instance, numerology: Numerology) -> float:
+    """Eq. 4, with every further raw pair and every purification, since one failure loses the request."""
+    links = zip(pairwise(numerology.path), numerology.pairs)
+    return instance.path_prob(numerology.path) * math.prod(purified_link(instance, *link)[1] for link in links)
 
 
 def remaining_memory(instance: Instance, numerologies: Iterable[Numerology]) -> np.ndarray:

@@ -1,13 +1,22 @@
 """Eqs. 1-6: how a pair decays, what a swap costs, and how likely links and paths are to succeed.
 
-Every pair is a Werner state, so one number describes it: its fidelity F.
+Every pair is a Werner state, so one number describes it: its fidelity F. Write w = (4F - 1)/3, which Eq. 2 multiplies.
+
+In the paper all nodes are alike and nothing is purified. That is a special case of the model here:
+
+- A pair held by u and v follows Eq. 5 with 𝒯^-κ = (𝒯ᵤ^-κ + 𝒯ᵥ^-κ)/2, so each memory contributes its own factor.
+- A swap at k also multiplies w by that node's gate fidelity gₖ.
+- A purification (BBPSSW) spends two pairs with the same ends on a better one. Like a swap, it takes a slot, in which
+  both decay. Only links are purified: one of n raw pairs comes from one of ⌈n/2⌉ and one of ⌊n/2⌋, made just in time.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
-from .errors import InputError, check_field, number, positive_or_infinite
+from ._support.fields import check_fields, derived
+from .errors import InputError
 
 # The inverse of Eq. 1 is infinitely steep at A + B: a fidelity within rounding of it counts as new.
 FRESH = 1 - 1e-14
@@ -34,10 +43,7 @@ class Decoherence:
     kappa: float = 2.0
 
     def __post_init__(self) -> None:
-        check_field(self, "a", number, 0.25, 1)
-        check_field(self, "b", number, 0, 1, above=True)
-        check_field(self, "coherence_ms", positive_or_infinite)
-        check_field(self, "kappa", number, above=True)
+        check_fields(self)
         if self.a + self.b > 1 + 1e-12:
             raise InputError(f"b: a + b may not exceed 1, got {self.a} + {self.b}")
 
@@ -67,9 +73,20 @@ class Decoherence:
         return swap_fidelity(self.wait(left, slot_ms), self.wait(right, slot_ms))
 
 
-def swap_fidelity(left: float, right: float) -> float:
-    """Eq. 2: the fidelity that swapping two Werner pairs gives."""
-    return left * right + (1 - left) * (1 - right) / 3
+def shared_decay(law: Decoherence, one_ms: float | None, other_ms: float | None) -> Decoherence:
+    """The law for a pair whose two memories have these coherence times. None is the law's own."""
+    if one_ms is None and other_ms is None:
+        return law
+    short, long = sorted([one_ms or law.coherence_ms, other_ms or law.coherence_ms])
+    if short < long:  # in this form, no power overflows
+        short /= max(((1 + (short / long) ** law.kappa) / 2) ** (1 / law.kappa), 1e-200)
+    return derived(law, coherence_ms=short)
+
+
+def swap_fidelity(left: float, right: float, gate: float = 1.0) -> float:
+    """Eq. 2: the fidelity that swapping two Werner pairs gives. A `gate` that fails leaves 1/4."""
+    ideal = left * right + (1 - left) * (1 - right) / 3
+    return ideal - (1 - gate) * (ideal - 0.25)
 
 
 def attempts_per_slot(slot_ms: float, entangle_ms: float) -> int:
@@ -86,3 +103,40 @@ def link_prob(length_km: float, attempts: int, loss_per_km: float) -> float:
 def path_prob(link_probs: Iterable[float], swap_probs: Iterable[float]) -> float:
     """Eq. 4: every link and every inner node's swap must succeed."""
     return math.prod(link_probs) * math.prod(swap_probs)
+
+
+# The rest is about purification, which a reader of the paper can skip.
+
+
+def purify(first: float, second: float, gate: float = 1.0) -> tuple[float, float]:
+    """The fidelity that BBPSSW makes of two, and its chance of success. `gate` is gᵤ·gᵥ.
+
+    Examples
+    --------
+    >>> [round(value, 6) for value in purify(0.7, 0.7)]
+    [0.735294, 0.68]
+    """
+    x, y = (4 * first - 1) / 3, (4 * second - 1) / 3
+    success = (1 + gate * x * y) / 2
+    werner = gate * (x + y + 4 * x * y) / (6 * success)
+    return (1 + 3 * werner) / 4, success
+
+
+def halves(pairs: int) -> tuple[int, int]:
+    """How a link's raw pairs are shared between the two inputs of its last purification."""
+    return (pairs + 1) // 2, pairs // 2
+
+
+def rounds(pairs: int) -> int:
+    """⌈log₂ pairs⌉: the slots that purification adds to the making of a link."""
+    return (pairs - 1).bit_length()
+
+
+@cache
+def link_units(pairs: int) -> tuple[int, ...]:
+    """The units that a link holds at each end, from its first attempt through the slot in which it exists."""
+    if pairs == 1:
+        return 1, 1
+    larger, smaller = map(link_units, halves(pairs))
+    later = (0,) * (len(larger) - len(smaller)) + smaller
+    return *map(sum, zip(larger, later)), 1

@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from . import extended
+from . import physics
+from ._support.fields import node_id
 from .errors import InputError, ScheduleError, integer, short_repr
-from .instance import Instance, NodeId, node_id
-from .numerology import Numerology, fidelity
+from .instance import Ends, Instance, NodeId, purified_link, wait
+from .numerology import Numerology, fidelity, success_prob
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,7 +119,7 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
         swap = tuple(integer("swap", slot, -math.inf) for slot in numerology.swap)
         slots = path, entangle, swap, integer("deliver", numerology.deliver, -math.inf)
         checked = Numerology(*slots, pairs=numerology.pairs)
-        worth = fidelity(instance, checked), extended.plan_prob(instance, checked)
+        worth = fidelity(instance, checked), success_prob(instance, checked)
         return Plan(*slots, integer("request", request), *worth, pairs=checked.pairs)
     except (InputError, ScheduleError) as error:
         raise ScheduleError(f"request {request}: {error}") from None
@@ -127,6 +128,19 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
 def make_schedule(instance: Instance, chosen: Mapping[int, Numerology], algorithm: str = "own") -> Schedule:
     """Score the numerologies `chosen`, keyed by their requests' positions, as a schedule."""
     return schedule_of(algorithm, [score(instance, request, m) for request, m in chosen.items()])
+
+
+def rescored(instance: Instance, given: object, algorithm: str, routing: str | None = None) -> Schedule:
+    """A schedule from elsewhere, or a dictionary of numerologies, scored afresh and checked."""
+    if isinstance(given, Schedule):
+        chosen = [(plan.request, plan) for plan in given.accepted]
+    elif isinstance(given, Mapping):
+        chosen = list(given.items())
+    else:
+        raise ScheduleError(f"{algorithm} returned {short_repr(given)}, not a Schedule or a dictionary of numerologies")
+    schedule = schedule_of(algorithm, [score(instance, request, numerology) for request, numerology in chosen])
+    check(instance, replace(schedule, routing=routing))
+    return schedule
 
 
 def check(instance: Instance, schedule: Schedule) -> None:
@@ -150,7 +164,7 @@ def check(instance: Instance, schedule: Schedule) -> None:
             _check_path(instance, plan, any_path=schedule.routing is not None)
             delivered = _follow_plan(instance, plan, held)
             _check_terms(instance, plan, delivered)
-            probs.append(extended.plan_prob(instance, plan))
+            probs.append(success_prob(instance, plan))
             values.append(probs[-1] * delivered)
             _check_value("fidelity", plan.fidelity, delivered)
             _check_value("prob", plan.prob, probs[-1])
@@ -196,25 +210,25 @@ def _follow_plan(instance: Instance, plan: Plan, held: Counter[tuple[NodeId, int
     for slot in (*plan.entangle, *plan.swap, plan.deliver):
         if slot not in range(1, instance.slots + 1):
             raise ScheduleError(f"slot {slot} is outside the batch, 1 to {instance.slots}")
-    pairs: dict[tuple[NodeId, NodeId], float] = {}
+    pairs: dict[Ends, float] = {}
     for slot in range(min(*plan.entangle, *plan.swap, plan.deliver), plan.deliver):
         # Every pair that exists holds a qubit at both of its ends, and decays.
         held.update((node, slot) for ends in pairs for node in ends)
-        pairs = {ends: extended.wait(instance, ends, value) for ends, value in pairs.items()}
+        pairs = {ends: wait(instance, ends, value) for ends, value in pairs.items()}
         # A link holds memory from its attempt on, and more if it is purified.
         made = {}
         for ends, start, raw in zip(pairwise(plan.path), plan.entangle, plan.pairs):
-            if start <= slot <= (last := start + extended.rounds(raw)):
-                held.update({(node, slot): extended.link_units(raw)[slot - start] for node in ends})
+            if start <= slot <= (last := start + physics.rounds(raw)):
+                held.update({(node, slot): physics.link_units(raw)[slot - start] for node in ends})
                 if slot == last:
-                    made[ends] = extended.purified_link(instance, ends, raw)[0]
+                    made[ends] = purified_link(instance, ends, raw)[0]
         for node in (node for node, when in zip(plan.path[1:], plan.swap) if when == slot):
             left = next((ends for ends in pairs if ends[1] == node), None)
             right = next((ends for ends in pairs if ends[0] == node), None)
             if left is None or right is None:
                 raise ScheduleError(f"node {short_repr(node)} swaps in slot {slot} without two free pairs")
             gate = instance.node(node).gate_fidelity
-            made[left[0], right[1]] = extended.noisy_swap(pairs.pop(left), pairs.pop(right), gate)
+            made[left[0], right[1]] = physics.swap_fidelity(pairs.pop(left), pairs.pop(right), gate)
         pairs |= made  # what was made exists from the next slot
     whole = plan.path[0], plan.path[-1]
     if whole not in pairs:

@@ -1,12 +1,13 @@
 """Simple alternatives that the book's conclusions are tested against."""
 
+import heapq
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from tetris.algorithms.single import best_fidelity, least_cost
-from tetris.extended import refuse_extensions
-from tetris.instance import Instance
+from tetris.instance import Instance, refuse_extensions
 from tetris.numerology import Numerology, fidelity, remaining_memory
 from tetris.paper.symbols import argmax
 from tetris.schedule import Schedule, make_schedule
@@ -29,6 +30,26 @@ def sorted_nesting(instance: Instance) -> Schedule:
     order = by_merit(instance)
     plans = solve(with_only(instance, order), "nesting", start="any").accepted
     return make_schedule(instance, {order[plan.request]: plan for plan in plans})
+
+
+def plain_greedy(instance: Instance) -> dict[int, Numerology]:
+    """The greedy that Section VI-B improves on: the plan of greatest Pr(p)·F(m), again and again. In that order."""
+    refuse_extensions(instance, "plain_greedy")
+    free, chosen = instance.memory(), {}
+    offers = [(i, path) for i, request in enumerate(instance.requests) for path in request.paths or ()]
+    # Memory only shrinks, so an old worth is never too low, and only the greatest needs to be worked out again.
+    queue = [(-math.inf, n) for n in range(len(offers))]
+    while queue:
+        listed, n = heapq.heappop(queue)
+        i, path = offers[n]
+        plan = None if i in chosen else best_fidelity(instance, path, free)
+        if plan and (delivered := fidelity(instance, plan)) >= instance.fidelity_threshold:
+            if (worth := instance.path_prob(path) * delivered) < -listed:
+                heapq.heappush(queue, (-worth, n))
+            else:
+                chosen[i] = plan
+                free[[instance.index[v] for v in path]] -= plan.memory(instance.slots)
+    return chosen
 
 
 def repriced_flto(instance: Instance, power: float) -> Schedule:

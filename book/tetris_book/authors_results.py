@@ -14,7 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from tetris.experiments.statistics import ACCEPTED, FIDELITY, Estimate, half_width
+from tetris.experiments.statistics import half_width
+from tetris.experiments.summaries import ACCEPTED, FIDELITY
+from tetris_book.estimates import Estimate
 
 THEIRS = "The authors' own output"
 # The authors' code runs this point on the very network that it took the requests from, so there they are all far apart.

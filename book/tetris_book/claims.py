@@ -9,9 +9,10 @@ import numpy as np
 
 from tetris.errors import integer
 from tetris.experiments.setups import Setup
-from tetris.experiments.statistics import ACCEPTED, FIDELITY, Estimate, margin, mean, ratio, values
+from tetris.experiments.summaries import ACCEPTED, FIDELITY
 from tetris.experiments.sweeps import sweep
 from tetris.physics import Decoherence
+from tetris_book.estimates import Estimate, margin, mean, ratio, values
 
 from .chains import fidelity_ratios, two_trees
 from .examples import EXAMPLE_LINKS, EXAMPLE_SLOT_MS

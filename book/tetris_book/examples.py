@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import networkx as nx
+
 from tetris.experiments.constructions import chain
+from tetris.experiments.sampling import waxman
+from tetris.experiments.setups import random_stream, setup_named
 from tetris.instance import Instance, Request
 from tetris.numerology import Numerology
 
@@ -32,3 +36,9 @@ def with_requests(line: Instance, spans: Sequence[tuple[int, int]]) -> Instance:
     """A chain with these requests instead of its own. A span gives the places of a request's ends, from 0."""
     paths = [tuple(node.id for node in line.nodes[i : j + 1]) for i, j in spans]
     return replace(line, requests=[Request(path[0], path[-1], (path,)) for path in paths])
+
+
+def topology(setup: str = "simulator", seed: int = 0, trial: int = 0, **parameters: Any) -> nx.Graph:
+    """The random network of `generate`, with each node's place as ``x_km`` and ``y_km``."""
+    chosen = setup_named(setup, **parameters)
+    return waxman(chosen.nodes, chosen.alpha, random_stream(seed, trial, "topology"))

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tetris.experiments.statistics import FIDELITY, Estimate, estimates, margin, mean, values
+from tetris.experiments.summaries import FIDELITY
 from tetris.experiments.sweeps import PAPER, sweep
 from tetris.plots.style import VALUES
+from tetris_book.estimates import Estimate, estimates, margin, mean, values
 
 from . import authors_results
 
@@ -34,8 +35,7 @@ HEADS = VALUES["rules"]
 
 def margins_of(leader: str, table: pd.DataFrame, x: str) -> pd.DataFrame:
     """One curve's paired margin over each curve of a sweep, with a row for each value of `x`."""
-    shares = estimates(table, x, relative_to=leader).sort_index()
-    return shares.map(lambda share: Estimate(1 - share.value, share.error))
+    return estimates(table, x, relative_to=leader, margin=True).sort_index()
 
 
 class Row(NamedTuple):

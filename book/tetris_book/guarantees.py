@@ -5,13 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
-from tetris.algorithms.fnpr import Stages, stages
-from tetris.algorithms.options import Options
 from tetris.algorithms.single import best_fidelity, worst_fidelity
 from tetris.errors import integer
 from tetris.experiments.instances import generate
 from tetris.instance import Instance
 from tetris.numerology import fidelity, remaining_memory
+from tetris_book.stages import Stages
 
 
 def guarantees(setup: str, trials: int, seed: int, omega: float) -> pd.DataFrame:
@@ -24,7 +23,7 @@ def guarantees(setup: str, trials: int, seed: int, omega: float) -> pd.DataFrame
     rows = []
     for trial in range(integer("trials", trials, 1)):
         instance = generate(setup, seed, trial=trial, fidelity_threshold=0)
-        result = stages(instance, Options(seed=trial, omega=omega))
+        result = Stages(instance, seed=trial, omega=omega)
         paths = {path for request in instance.requests for path in request.paths or ()}
         extremes = [extreme(instance, path) for path in paths for extreme in (best_fidelity, worst_fidelity)]
         fidelities = [fidelity(instance, numerology) for numerology in extremes if numerology]
@@ -41,7 +40,7 @@ def overloads(instance: Instance, roundings: int, omega: float) -> pd.DataFrame:
     in the same slot would give: where the bound is above that, it says nothing.
     """
     seeds = range(integer("roundings", roundings, 1))
-    return pd.DataFrame([_overload(stages(instance, Options(seed=seed, omega=omega))) for seed in seeds])
+    return pd.DataFrame([_overload(Stages(instance, seed=seed, omega=omega)) for seed in seeds])
 
 
 def _overload(result: Stages) -> dict[str, float]:

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 import tetris
+from tetris._support.fields import as_tuple
 from tetris.errors import integer, one_of
 from tetris.experiments.setups import HARD_FAMILIES
-from tetris.experiments.trials import Algorithm
-from tetris.instance import as_tuple
+from tetris.names import Named
 
 SEED, TRIALS = 7, 5
 FAMILIES = tuple(HARD_FAMILIES)
@@ -29,7 +29,7 @@ def best_known(family: str, trial: int) -> tetris.Schedule:
 
 
 def shares(
-    algorithms: Iterable[Algorithm] | Mapping[str, Algorithm], families: Iterable[str] = FAMILIES, **options: Any
+    algorithms: Iterable[Named] | Mapping[str, Named], families: Iterable[str] = FAMILIES, **options: Any
 ) -> pd.DataFrame:
     """Each algorithm's total in each family, as a share of the best known. The last column is the bound's share.
 

@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from tetris import unserved
 from tetris.errors import integer
 from tetris.experiments.instances import generate
 from tetris.experiments.rules import Rules
 from tetris.experiments.setups import SETUPS, Setup
-from tetris.experiments.statistics import FIDELITY, Estimate, margin, mean, values
+from tetris.experiments.summaries import FIDELITY
 from tetris.experiments.sweeps import sweep
-from tetris.solver import solve, unserved
+from tetris.solver import solve
+from tetris_book.estimates import Estimate, margin, mean, values
 
 from . import authors_results
 from .figures import BASELINES

@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 
 from tetris import physics
-from tetris.extended import decoherence_between
-from tetris.instance import Instance, Link
+from tetris.instance import Instance, Link, decoherence_between
 
 
 def as_timed(instance: Instance, flight: bool, flights_each: int = 3) -> Instance:

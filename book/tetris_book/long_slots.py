@@ -16,12 +16,11 @@ import pandas as pd
 
 from tetris.errors import integer
 from tetris.experiments.instances import generate
-from tetris.experiments.statistics import ratio
-from tetris.extended import refuse_extensions
-from tetris.instance import Instance, Path
+from tetris.instance import Instance, Path, refuse_extensions
 from tetris.numerology import Numerology, fewest_slots, fidelity
 from tetris.physics import swap_fidelity
 from tetris.solver import solve
+from tetris_book.estimates import ratio
 
 from .alternatives import by_merit
 

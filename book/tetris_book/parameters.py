@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from tetris.errors import InputError, one_of
-from tetris.experiments.trials import KEYWORDS
+from tetris.experiments.grids import KEYWORDS
 
 
 def read_parameters(variables: dict[str, Any]) -> None:

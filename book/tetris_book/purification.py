@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tetris import extended
+from tetris import physics
 from tetris.experiments.instances import generate
-from tetris.experiments.statistics import Estimate, ratio
-from tetris.instance import Instance, Path
-from tetris.numerology import Numerology, fidelity
+from tetris.instance import Instance, Path, purified_link
+from tetris.numerology import Numerology, fidelity, success_prob
 from tetris.solver import solve
+from tetris_book.estimates import Estimate, ratio
 
 Plans = dict[int, Numerology]
 Rule = Callable[[Instance, Path, float], list[int]]  # the pairs for each link of a path, given a threshold
@@ -22,8 +22,8 @@ Rule = Callable[[Instance, Path, float], list[int]]  # the pairs for each link o
 
 def nested(path: Path, pairs: list[int], start: int = 1) -> Numerology:
     """Nesting's plan, with links of so many pairs that are all ready in the same slot."""
-    last = start + extended.rounds(max(pairs))
-    entangle = tuple(last - extended.rounds(count) for count in pairs)
+    last = start + physics.rounds(max(pairs))
+    entangle = tuple(last - physics.rounds(count) for count in pairs)
     swap = tuple(last + (k & -k).bit_length() for k in range(1, len(path) - 1))
     return Numerology(path, entangle, swap, max([last, *swap]) + 1, pairs=tuple(pairs))
 
@@ -40,7 +40,7 @@ def purify_as_needed(instance: Instance, most: int = 4) -> Plans:
 
 def _as_needed(instance: Instance, path: Path, threshold: float, most: int) -> list[int]:
     # Eq. 2 multiplies the links' 4F - 1, so the best next pair is the one that raises a factor most.
-    links = [[extended.purified_link(instance, ends, n + 1)[0] for n in range(most)] for ends in pairwise(path)]
+    links = [[purified_link(instance, ends, n + 1)[0] for n in range(most)] for ends in pairwise(path)]
     factors, pairs = 4 * np.array(links) - 1, [1] * len(links)
     is_in_reach = 1 + 3 * np.prod(factors.max(axis=1) / 3) >= 4 * threshold  # with the best links, and no decay
     while is_in_reach and fidelity(instance, nested(path, pairs)) < threshold:
@@ -59,7 +59,7 @@ def _first_fit(instance: Instance, rule: Rule) -> Plans:
         """The rule's plan, between its merit and its memory, if it meets the threshold."""
         plan = nested(path, rule(instance, path, threshold))
         delivered, units = fidelity(instance, plan), plan.memory()
-        merit = extended.plan_prob(instance, plan) * delivered / units.sum()
+        merit = success_prob(instance, plan) * delivered / units.sum()
         return (merit, plan, units) if delivered >= threshold else None
 
     offers = []

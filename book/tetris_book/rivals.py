@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tetris.experiments.statistics import ratio, values
 from tetris.experiments.sweeps import sweep
 from tetris.instance import Instance
 from tetris.solver import solve
+from tetris_book.estimates import ratio, values
 
 from .claims import Test
 from .figures import GRIDS, NO_LATE_STARTS, RARE_LINKS, RARE_RUNS

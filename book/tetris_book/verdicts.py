@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from tetris.experiments.statistics import Estimate
+from tetris_book.estimates import Estimate
 
 PASSES, FAILS, INCONCLUSIVE = "passes", "fails", "inconclusive"
 LOOKS = (1, 2, 4, 8)  # multiples of a figure's trials

@@ -29,7 +29,6 @@ import tetris
 from tetris import numerology
 from tetris.algorithms import baselines
 from tetris.experiments.instances import shared
-from tetris.simulation.bound import solve_relaxation
 from tetris_book import hard as benchmark
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -45,7 +44,7 @@ SOLVERS: dict[str, dict[str, Any]] = {
 RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
 STATUS = "open('/proc/self/status').read()"  # code for a child's account of its memory
 # What the points of a sweep share. A repeated call would find its work done, so these are emptied before each.
-REMEMBERED: list[Any] = [shared, numerology._fidelity, baselines._units, solve_relaxation]
+REMEMBERED: list[Any] = [shared, numerology._fidelity, baselines._units]
 
 
 def seconds(job: Callable[[Any], object], load: Callable[[], Any] = lambda: None, repeats: int = 7) -> float:

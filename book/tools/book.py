@@ -9,7 +9,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import joblib
+import loky
 import yaml
 
 from tetris.formats.files import write_atomically
@@ -42,7 +42,7 @@ def in_order() -> list[Path]:
 
 def _take_half_the_cores() -> None:
     """Two notebooks run at a time. On two cores their sweeps then need not start workers at all."""
-    os.environ["LOKY_MAX_CPU_COUNT"] = str(max(joblib.cpu_count() // 2, 1))
+    os.environ["LOKY_MAX_CPU_COUNT"] = str(max(loky.cpu_count() // 2, 1))
 
 
 def _timed(notebook: Path) -> float | str:

@@ -9,7 +9,7 @@ import json
 import sys
 from pathlib import Path
 
-import joblib
+import loky
 from tqdm import tqdm
 
 from tetris.errors import InputError, integer
@@ -29,7 +29,7 @@ def main() -> None:
     trials, runs = integer("trials", given.trials, 1), integer("runs", given.runs, 1)
     if not given.out.parent.is_dir():
         raise InputError(f"--out: there is no folder {given.out.parent}")
-    work = joblib.Parallel(-1, return_as="generator")(joblib.delayed(measure)(n, runs) for n in range(trials))
+    work = loky.get_reusable_executor().map(measure, range(trials), [runs] * trials)
     rows = [row for rows in tqdm(work, total=trials, unit="trial", disable=None) for row in rows]
     about = {"sequence": importlib.metadata.version("sequence"), "machine": machine(), "runs": runs}
     short = [[float(f"{v:.7g}") if isinstance(v, float) else v for v in row.values()] for row in rows]

@@ -5,8 +5,9 @@ from pytest import approx
 import tetris
 from tests.support import bare, cost, enumerate_plans, family, random_instance, tied_instance
 from tetris import paper
-from tetris.algorithms.flto import rounds
 from tetris.paper import section6_flto
+from tetris_book.alternatives import plain_greedy
+from tetris_book.stages import rounds
 
 
 def offers(instance, taken):
@@ -22,13 +23,18 @@ def offers(instance, taken):
                 yield [instance.path_prob(path) * f / c * (f >= instance.fidelity_threshold) for f, c in tied]
 
 
+def index_of(instance, plan, taken):
+    memory = tetris.remaining_memory(instance, taken)[[instance.index[v] for v in plan.path]]
+    return plan.prob * plan.fidelity / (plan.memory(instance.slots) / np.maximum(memory, 1)).sum()
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_each_round_follows_eq22(seed):
     instance = random_instance(seed, requests=7)
-    plans, index = rounds(instance)
+    plans = rounds(instance)
     for n in range(len(plans) + 1):
         open_offers = list(offers(instance, plans[:n]))
-        won = index[n] if n < len(plans) else 0
+        won = index_of(instance, plans[n], plans[:n]) if n < len(plans) else 0
         assert won >= max(map(min, open_offers), default=0) * (1 - 1e-9)  # however ties fall
         assert n == len(plans) or any(won == approx(value) for tied in open_offers for value in tied)
 
@@ -74,4 +80,5 @@ def test_the_plain_greedy_takes_the_greatest_worth(seed):
         for _, f, _ in enumerate_plans(instance, p)
         if f >= instance.fidelity_threshold
     ]
-    assert rounds(instance, plain=True)[1][:1].tolist() == approx(sorted(worths)[-1:])
+    plans = tetris.solve(instance, plain_greedy).accepted
+    assert max((plan.prob * plan.fidelity for plan in plans), default=0) == approx(max(worths, default=0))

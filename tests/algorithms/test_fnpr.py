@@ -19,10 +19,9 @@ from tests.support import (
     tied_instance,
 )
 from tetris import paper
-from tetris.algorithms.fnpr import stages
-from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_phase
 from tetris_book.guarantees import guarantees, overloads
+from tetris_book.stages import Stages
 
 
 @pytest.mark.slow
@@ -30,7 +29,7 @@ from tetris_book.guarantees import guarantees, overloads
 @pytest.mark.parametrize("seed", range(10))
 def test_packing_is_within_its_guarantee(seed, omega):
     instance = replace(random_instance(seed, requests=7), fidelity_threshold=0)
-    assert_within_guarantee(instance, shares_of(stages(instance, Options(omega=omega))), omega)
+    assert_within_guarantee(instance, shares_of(Stages(instance, omega=omega)), omega)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -45,9 +44,9 @@ def test_ub_is_above_the_explicit_lp(seed):
 def test_rounding_follows_the_shares():
     instance, draws = crowded_chain(), 1500
     instance = replace(instance, requests=[*instance.requests, instance.requests[1]])
-    shares, counts = dict(stages(instance, Options()).fractional()), Counter()
+    shares, counts = dict(Stages(instance).fractional()), Counter()
     for seed in range(draws):
-        result = stages(instance, Options(seed=seed))
+        result = Stages(instance, seed=seed)
         counts.update(result.plans(result.rounded))
     assert set(counts) <= set(shares) and len(shares) > 20
     for plan, share in shares.items():
@@ -57,7 +56,7 @@ def test_rounding_follows_the_shares():
 @pytest.mark.parametrize("seed", range(20))
 def test_repairs_follow_the_text(seed):
     instance = random_instance(seed, requests=14, slots=6)
-    result = stages(instance, Options(seed=seed))
+    result = Stages(instance, seed=seed)
     plans = [plan for plan in result.plans(result.rounded) if plan.fidelity >= instance.fidelity_threshold]
     for v, t in np.ndindex(5, 6):
         while tetris.remaining_memory(instance, plans)[v, t] < 0:
@@ -75,7 +74,7 @@ def test_repairs_follow_the_text(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_rounding_and_repairs_equal_the_papers(draw, seed):
     instance = draw(seed, requests=14, slots=6)
-    result = stages(instance, Options(seed=seed))
+    result = Stages(instance, seed=seed)
     x = shares_of(result)
     rounded, trimmed, filled = (bare(result.plans(s)) for s in (result.rounded, result.trimmed, result.filled))
     assert rounded == randomized_rounding(x, list(np.random.default_rng(seed).random(14)))
@@ -117,9 +116,9 @@ def test_lemma4_bounds_the_steps(omega):
     instance, constraints = family("default")[0][0], 100 * 13 + 50
     delta = (1 + omega) / ((1 + omega) * constraints) ** (1 / omega)
     least, most = math.log(1 / (delta * constraints), 1 + omega), 50 * math.ceil(math.log(1 / delta, 1 + omega))
-    assert least <= stages(instance, Options(omega=omega)).packing.steps <= most
+    assert least <= Stages(instance, omega=omega).packing.steps <= most
 
     # One request with memory to spare takes every step itself, so it meets the upper bound.
-    alone = stages(tetris.chain([0.97], memory=1000, slots=2), Options(omega=omega)).packing
+    alone = Stages(tetris.chain([0.97], memory=1000, slots=2), omega=omega).packing
     delta = (1 + omega) / ((1 + omega) * 5) ** (1 / omega)
     assert alone.steps == approx(math.log(1 / delta, 1 + omega), abs=1) and len(alone.path) == 1

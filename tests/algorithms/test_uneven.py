@@ -20,7 +20,7 @@ from tests.support import (
     random_instance,
     uneven,
 )
-from tetris.simulation import POLICIES
+from tetris.names import POLICIES
 
 pytestmark = pytest.mark.slow
 

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from tetris import InputError
-from tetris.experiments.statistics import Estimate
 from tetris_book.display.downloads import as_csv
+from tetris_book.estimates import Estimate
 from tetris_book.stored import read_measurements
 
 

@@ -28,7 +28,7 @@ def test_the_instances_are_the_references_and_the_stored_schedules_and_bounds_ho
 def test_search_against_the_reference():
     """The chapter's notebook has left these results in the cache."""
     table = tetris.sweep({"setup": hard.FAMILIES}, ["search"], hard.TRIALS, hard.SEED)
-    ours = REFERENCE.join(table.set_index(["setup", "trial"]).rename_axis(REFERENCE.index.names))
+    ours = REFERENCE.join(table.drop(columns="seed").set_index(["setup", "trial"]).rename_axis(REFERENCE.index.names))
     assert (ours.flto - 1e-6 <= ours.expected_fidelity_sum).all()
     totals = ours.groupby("family").sum()
     assert (totals.expected_fidelity_sum >= 0.98 * totals.best_known).all()

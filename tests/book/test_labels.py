@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.text import Text
 from pytest import approx
 
-from tetris.experiments.statistics import Estimate
 from tetris.plots import panels
+from tetris.plots.labels import spread_out
 from tetris_book.display.charts import lines
-from tetris_book.display.labels import label_curves, share_bars, spread_out
+from tetris_book.display.labels import label_curves, share_bars
+from tetris_book.estimates import Estimate
 
 
 def test_labels_move_only_as_far_as_they_must():

@@ -3,9 +3,9 @@
 import pandas as pd
 from pytest import approx
 
-from tetris.experiments.statistics import Estimate
 from tetris.simulation.replay import TIMINGS
 from tetris_book.display.link_timing import TIMING_NAMES, delivered_figure
+from tetris_book.estimates import Estimate
 
 
 def test_every_timing_has_a_name():

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from tests.support import crowded_chain
-from tetris.algorithms.fnpr import stages
-from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import garg_konemann
 from tetris_book.examples import four_requests
 from tetris_book.purchases import markets
+from tetris_book.stages import Stages
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +19,7 @@ def test_the_last_market_has_the_librarys_shares_and_prices(instance, ε):
     assert earlier[-1].total_cost < 1 <= last.total_cost
     assert [market.copies.total() for market in earlier] == list(range(len(earlier)))
 
-    packing = stages(instance, Options(omega=ε)).packing
+    packing = Stages(instance, omega=ε).packing
     assert len(earlier) == packing.steps
     prices, expected = np.array(list(last.β.values())), packing.prices.ravel()
     is_priced = expected > 0  # the fast code drops the prices of a node that no purchase uses

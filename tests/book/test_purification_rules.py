@@ -4,7 +4,7 @@ import pytest
 
 import tetris
 from tests.support import bare
-from tests.test_extended import LINE, PLAN, with_field
+from tests.test_general_model import LINE, PLAN, with_field
 from tetris_book import alternatives, long_slots
 from tetris_book.purification import purify_as_needed, purify_every_link
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tetris.experiments.statistics import Estimate, margin
 from tetris_book import claims
+from tetris_book.estimates import Estimate, margin
 from tetris_book.verdicts import CONFIDENCE, FAILS, INCONCLUSIVE, PASSES, about, outcome, settle, verdict_of
 
 pytestmark = pytest.mark.slow

@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import pytest
@@ -153,3 +154,17 @@ def test_solve_names_max_pairs_and_the_commands_take_a_purified_schedule(run, tm
     assert "without purification" in run("simulate", file, "--schedule", "s.json", "--bound").out
     assert "'certified' plans purification" in run("solve", file, "--max-pairs", "2", status=2).err
     assert "ub bounds plans without purification" in run("compare", file, "--max-pairs", "2").err
+
+
+def test_notes_are_given_even_if_the_command_fails(run, tmp_path):
+    (tmp_path / "net.csv").write_text("source,target,km,owner\na,b,5,me\n")
+    note, error = run("generate", "--network", "net.csv", "--requests", "absent.csv", status=2).err.splitlines()
+    assert "owner" in note and "absent.csv: cannot be read" in error
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="writes to Linux's full device")
+def test_a_full_disk_is_an_error_without_a_traceback():
+    with open("/dev/full", "w") as full:
+        words = [sys.executable, "-m", "tetris", "generate", "--nodes", "5"]
+        result = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, result.stderr) == (2, "tetris: stdout: cannot be written: No space left on device\n")

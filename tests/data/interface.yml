@@ -22,7 +22,7 @@ functions:
   tetris.Decoherence.age_ms: self fidelity
   tetris.Decoherence.wait: self fidelity ms
   tetris.Decoherence.swap: self left right slot_ms
-  tetris.solve: instance algorithm='flto' * routing=None seed=0 omega=0.3 start='first' gap=0.005 effort=1.0 max_pairs=1
+  tetris.solve: instance algorithm='flto' * routing=None **options
   tetris.route: instance method='greedy' * paths=None budget_factor=10
   tetris.upper_bounds: instance
   tetris.check: instance schedule

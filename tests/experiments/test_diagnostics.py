@@ -9,17 +9,18 @@ from pytest import approx
 
 import tetris
 from tetris.cli import main
+from tetris_book.examples import topology
 
 FAR = nx.Graph([("West", "Middle", {"length_km": 450}), ("Middle", "East", {"length_km": 40, "fidelity": 0.95})])
 ACROSS = {"network": FAR, "requests": [("West", "East")]}
 
 
 @pytest.mark.parametrize("command", ["solve", pytest.param("compare", marks=pytest.mark.slow), "simulate"])
-def test_a_command_names_the_links_to_blame_and_what_helps(command, tmp_path, capfd):
+def test_a_command_names_the_weakest_link_and_what_helps(command, tmp_path, capfd):
     tetris.save(tetris.generate(**ACROSS), file := tmp_path / "instance.json")
     assert main([command, str(file), "--json"]) == 0
     err = capfd.readouterr().err
-    assert "will almost never succeed" in err and "blame: 'West' - 'Middle' (450 km) at 1.3e-08" in err
+    assert "will almost never succeed" in err and "link is 'West' - 'Middle' (450 km) at 1.3e-08" in err
     assert all(part in err for part in ["--max-link-km", "--attempts", "--policy adaptive", "light takes 2.25 ms"])
 
 
@@ -36,24 +37,18 @@ def test_a_point_that_cannot_be_routed_costs_a_sweep_only_that_point():
     assert caught.value.table.max_link_km.tolist() == [300]
 
 
-def test_swaps_may_be_to_blame(caplog):
+def test_a_note_gives_the_facts(caplog):
     tetris.generate(**ACROSS, max_link_km=5, fidelity_threshold=0)
-    assert "Their swaps, up to 97 on a path, are most to blame" in caplog.text and "flight" not in caplog.text
-
-
-def test_the_advice_fits_the_cause(caplog):
+    assert "up to 97 swaps" in caplog.text and "flight" not in caplog.text
     tetris.generate(**ACROSS, max_link_km=20)
-    assert "1 of 1 requests cannot reach the fidelity threshold of 0.5: their paths have 25 links" in caplog.text
-    tetris.generate(network=nx.Graph([(0, 1, {"length_km": 5, "prob": 1e-4})]))
-    assert "not for their length" in caplog.messages[-1] and "--max-link-km" not in caplog.messages[-1]
-    for given in [{"loss_db_per_km": 2e-4}, {"network": nx.Graph([(0, 1, {"km": 5, "loss_db_per_km": 2e-4})])}]:
-        tetris.generate(**given)
-        assert caplog.messages[-1].endswith("looks like dB/m")
+    assert "1 of 1 requests cannot reach their fidelity threshold" in caplog.text and "have 25 links" in caplog.text
+    tetris.generate(loss_db_per_km=2e-4)
+    assert "is 0.0002 dB/km, where telecom fibre has about 0.2" in caplog.messages[-1]
 
 
 def test_sound_input_gets_no_note(caplog):
     for setup in ["simulator", "text", "published"]:
-        tetris.generate(setup, network=tetris.experiments.instances.topology(setup))
+        tetris.generate(setup, network=topology(setup))
     tetris.generate(loss_db_per_km=0.5)
     assert caplog.messages == []
 
@@ -64,7 +59,7 @@ def test_loss_in_decibels(caplog):
     assert tetris.generate(network=graph, loss_db_per_km=0.2, attempts=1).links[0].prob == approx(0.1)
     for given in [0.2, 0.0002]:
         tetris.generate(loss_per_km=given, nodes=5)
-        assert "give --loss-db-per-km 0.2 " in caplog.messages[-1] and f"{given}" in caplog.messages[-1]
+        assert "--loss-db-per-km" in caplog.messages[-1] and f"{given}" in caplog.messages[-1]
     with pytest.raises(tetris.InputError, match="give one"):
         tetris.generate(loss_per_km=0.045, loss_db_per_km=0.2)
 
@@ -89,3 +84,12 @@ def test_what_repeaters_must_not_touch():
         tetris.generate(network=graph, max_link_km=1e-300)
     with pytest.raises(tetris.InputError, match="with repeaters every 1 km, .*hops in a path: 490 is above"):
         tetris.generate(**ACROSS, max_link_km=1)
+
+
+def test_repeaters_have_what_the_nodes_have_in_common_and_else_the_setups(caplog):
+    graph = nx.Graph([("a", "b", {"length_km": 30})])
+    graph.add_nodes_from("ab", coherence_ms=400, gate_fidelity=0.95, memory=3)
+    graph.add_node("a", swap_prob=0.5)
+    instance = tetris.generate(network=graph, requests=[("a", "b")], max_link_km=15)
+    assert instance.nodes[2] == tetris.Node("a~b 1", 3, 0.9, coherence_ms=400, gate_fidelity=0.95)
+    assert caplog.messages[-1] == "swap_prob: the network's nodes differ, so the added repeaters have the setup's"

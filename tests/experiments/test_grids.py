@@ -1,5 +1,6 @@
 """Every value of a grid reaches its point, and keeps a name of its own."""
 
+import io
 import math
 import random
 from functools import partial
@@ -27,7 +28,7 @@ def test_an_iterator_of_requests_reaches_every_point(spent):
     run = partial(tetris.sweep, algorithms=["flto"], network=ring(10), **QUICK)
     right = run({"slots": [5, 9]}, requests=[(0, 2), (0, 3), (2, 3)])
     assert right.expected_accepted.min() > 1 and run({"slots": [5, 9]}, requests=spent()).equals(right)
-    assert run({"requests": [spent()], "slots": [5, 9]}).drop(columns="requests").equals(right)
+    assert run({"requests": [spent()], "slots": [5, 9]}).expected_accepted.equals(right.expected_accepted)
 
 
 def test_a_used_iterator_is_noted(caplog):
@@ -75,6 +76,47 @@ def test_the_cutoff_is_a_parameter(own_cache, caplog):
     assert table.expected_accepted.tolist() == pytest.approx([0.25 + 0.25**2, 0.75**2, 0.75**2], abs=0.015)
     assert not caplog.messages
     tetris.sweep({"cutoff": [1, 2]}, ["flto"], **given, **QUICK)
-    assert caplog.messages == ["cutoff: no effect on these algorithms; it is an option of swap-asap"]
+    assert caplog.messages == ["cutoff: no effect; every result is the same at all of its values"]
     with pytest.raises(tetris.InputError, match="cutoff: expected a whole number"):
         tetris.sweep({"cutoff": [-1]}, ["swap-asap"], **QUICK)
+
+
+def test_a_parameter_that_the_network_overrides_is_seen_to_have_no_effect(caplog):
+    link = nx.Graph([("a", "b", {"prob": 0.1, "fidelity": 0.96})])
+    tetris.sweep({"slot_ms": [2, 20], "slots": [1, 2]}, ["flto"], network=link, requests=[("a", "b")], **QUICK)
+    assert caplog.messages == ["slot_ms: no effect; every result is the same at all of its values"]
+
+
+def test_files_are_read_once(tmp_path, monkeypatch):
+    (tmp_path / "requests.csv").write_text("source,target\na,b\n")
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"source,target,km\na,b,0\n")))
+    table = tetris.sweep({"slots": [1, 2]}, ["flto"], network="-", requests=tmp_path / "requests.csv", **QUICK)
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"source,target\n0,1\n")))
+    again = tetris.sweep({"slots": [1, 2]}, ["flto"], network=ring(0), requests="-", **QUICK)
+    assert table.expected_accepted.tolist() == again.expected_accepted.tolist() == [0, 1]
+
+
+def test_the_table_has_the_fixed_parameters_that_change_the_instances():
+    table = tetris.sweep({}, ["flto"], nodes=20, slots=13, routing="greedy", start="any", seed=3, **QUICK)
+    assert table.iloc[0, 4:].to_dict() == {"setup": "simulator", "seed": 3, "rules": "equations", "nodes": 20}
+
+
+@pytest.mark.parametrize(
+    "name, make",
+    [
+        ("network", ring),
+        ("requests", lambda n: [(0, n)]),
+        ("routing", lambda n: partial(tetris.route, paths=n)),
+        ("swap_prob", lambda n: 1 / n),
+        ("seed", int),
+    ],
+)
+def test_sweeps_that_differ_in_a_fixed_parameter_are_neither_averaged_nor_paired(name, make):
+    def run(curve, n):
+        table = tetris.sweep({}, {curve: "flto"}, **{"network": ring(9), name: make(n)}, **QUICK)
+        return pd.read_csv(io.StringIO(table.to_csv(index=False)))
+
+    assert len(tetris.summary(pd.concat([run("flto", 1), run("flto", 2)]))) == 2
+    assert tetris.summary(pd.concat([run("flto", 1), run("mine", 1)]), relative_to="flto")["mean"].tolist() == [1, 1]
+    with pytest.raises(tetris.InputError, match=f"'mine' has no trial in common with 'flto'; see {name}"):
+        tetris.summary(pd.concat([run("flto", 1), run("mine", 2)]), relative_to="flto")

@@ -13,7 +13,6 @@ from pytest import approx
 import tetris
 from tests.support import DATA, decayed, line, network
 from tetris.algorithms.authors_baselines import BASELINES
-from tetris.algorithms.options import Options
 from tetris.experiments.rules import RULES
 from tetris.experiments.setups import SETUPS
 from tetris.formats.documents import instance_from_dict
@@ -39,7 +38,7 @@ def metrics(instance, schedule):
 def test_baselines_equal_the_programs(name):
     assert len(paired()) == 8
     for instance, theirs in paired():
-        assert metrics(instance, BASELINES[name](instance, Options())) == approx(theirs[name], abs=1e-5)
+        assert metrics(instance, BASELINES[name](instance)) == approx(theirs[name], abs=1e-5)
 
 
 @pytest.mark.parametrize("metric", [0, 1])
@@ -51,7 +50,7 @@ def test_fnpr_and_flto_total_nearly_the_programs(name, metric):
 
 def test_the_programs_baselines_use_later_slots_only_if_asked():
     instance = network(line("abc"), 3 * [("a", "c", [["a", "b", "c"]])], memory=2, slots=5)
-    first, later = (BASELINES["nesting"](instance, Options(start=start)) for start in ("first", "any"))
+    first, later = (BASELINES["nesting"](instance, start=start) for start in ("first", "any"))
     tetris.check(instance, later)
     assert [plan.entangle for plan in first.accepted] == [(1, 1)]
     assert [plan.entangle for plan in later.accepted] == [(1, 1), (3, 3)]

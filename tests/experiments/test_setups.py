@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import tetris
-from tetris.experiments.instances import topology
 from tetris.experiments.sampling import HOPS, borrowed_pairs, repeated_pairs
+from tetris_book.examples import topology
 
 
 @pytest.mark.slow

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tetris.experiments.statistics import margin, mean
+from tetris_book.estimates import margin, mean
 
 
 def test_the_mean_has_students_interval():

@@ -40,7 +40,7 @@ def test_shares_are_paired(margin, expected):
     assert shares[["mean", "low", "high"]].to_numpy() == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("name, values", [("swap_prob", (0.5, 0.9)), ("my_label", ("a", "b"))])
+@pytest.mark.parametrize("name, values", [("swap_prob", (0.5, 0.9)), ("my_label", ("a", "b")), ("heat", (0.1, 0.2))])
 def test_another_varied_parameter_is_kept_apart(name, values):
     table = pd.concat(table_of(**{name: value}, slots=9) for value in values)
     table["my_result"] = 2 * table.expected_fidelity_sum
@@ -48,12 +48,35 @@ def test_another_varied_parameter_is_kept_apart(name, values):
     assert list(means)[:3] == ["requests", name, "algorithm"] and len(means) == 8
 
 
-def test_sweeps_that_nothing_tells_apart_are_averaged_with_a_note(caplog):
+def test_sweeps_that_nothing_tells_apart_are_refused_unless_they_agree():
     table = table_of()
-    tetris.summary(pd.concat([table, table]))
-    assert not caplog.messages
-    tetris.summary(pd.concat([table, table.assign(expected_fidelity_sum=0.0)]))
-    assert "a trial has several results" in caplog.text
+    assert tetris.summary(pd.concat([table, table])).equals(tetris.summary(table))
+    with pytest.raises(tetris.InputError, match="a trial has several results"):
+        tetris.summary(pd.concat([table, table.assign(expected_fidelity_sum=0.0)]))
+
+
+def test_a_mean_is_over_a_curves_trials_and_a_share_over_those_that_both_have():
+    table = table_of().query("requests == 1 and not (algorithm == 'mine' and trial == 1)")
+    assert tetris.summary(table)["mean"].tolist() == pytest.approx([2.625, 6.5 / 3 / 4])
+    assert tetris.summary(table, relative_to="flto")["mean"].tolist() == pytest.approx([1, 0.25])
+    assert tetris.summary(table, relative_to="mine")["mean"].tolist() == pytest.approx([4, 1])
+
+
+def test_an_algorithms_own_option_is_no_obstacle_to_pairing():
+    flto, mine = (table_of().query(f"requests == 1 and algorithm == '{name}'") for name in ("flto", "mine"))
+    better = mine.assign(start="any", expected_fidelity_sum=2 * mine.expected_fidelity_sum)
+    table = pd.concat([flto, mine.assign(start="first"), better])
+    assert tetris.summary(table, relative_to="flto")["mean"].tolist() == pytest.approx([1, 0.25, 0.5])
+    with pytest.raises(tetris.InputError, match="'flto' has no trial in common with 'mine'; see start"):
+        tetris.summary(table, relative_to="mine")
+
+
+def test_two_setups_are_not_paired():
+    table = table_of()
+    table["setup"] = table.algorithm.map({"flto": "simulator", "mine": "published"})
+    for by in ["requests", "setup"]:
+        with pytest.raises(tetris.InputError, match="see requests, setup"):
+            tetris.summary(table, by, relative_to="flto")
 
 
 @pytest.mark.parametrize(

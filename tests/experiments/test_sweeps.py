@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -35,7 +36,7 @@ def same(one, other):
 def computed(monkeypatch):
     """How many results have been computed in this process since the last look."""
     counts, run = [], workers.run_trial
-    monkeypatch.setattr(workers, "run_trial", lambda *job: counts.append(len(job[-1])) or run(*job))
+    monkeypatch.setattr(workers, "run_trial", lambda *job: counts.append(len(job[0].algorithms)) or run(*job))
     return lambda: sum(counts.pop() for _ in range(len(counts)))
 
 
@@ -50,12 +51,12 @@ def slowly(tmp_path, monkeypatch):
 
 
 def kept(folder):
-    return sum(len(file.read_text().split()) // 4 for file in folder.glob("[!.]*"))
+    return sum(file.read_text().count("\n") // 2 for file in folder.glob("[!.]*"))
 
 
 @pytest.mark.parametrize("omega", [0.3, 0.9])
 def test_fnpr_and_ub_share_their_packing_and_lose_nothing(omega):
-    table = tetris.sweep({}, ["fnpr", "ub"], 1, omega=omega, slots=5).set_index("algorithm").iloc[:, -2:]
+    table = tetris.sweep({}, ["fnpr", "ub"], 1, omega=omega, slots=5).set_index("algorithm").iloc[:, 1:3]
     instance, seed = tetris.generate(slots=5), int(random_stream(0, 0, "algorithm").integers(2**32))
     for name, alone in [
         ("fnpr", tetris.solve(instance, "fnpr", omega=omega, seed=seed)),
@@ -70,15 +71,13 @@ def test_open_gaps_are_reported_once_and_from_the_cache_too(caplog, computed):
         caplog.clear()
         table = tetris.sweep({"gap": [0.001, 0.5]}, ["certified"], 2, setup="two-units", effort=0.01, workers=1)
         assert computed() == results and set(table.algorithm) == {"certified"}
-        assert len(caplog.messages) == 1 and "certified stopped at its cap in 2 of 4 trials" in caplog.text
+        assert caplog.text.count("its cap") == 1 and "in 2 of 4 trials, certified stopped" in caplog.text
 
 
 def test_the_table_is_tidy_and_matches_solve():
     table = tetris.sweep(**SMALL, workers=1, slots=9)
-    assert (
-        list(table) == ["requests", "trial", "algorithm", "expected_fidelity_sum", "expected_accepted"]
-        and len(table) == 32
-    )
+    columns = ["requests", "trial", "algorithm", "expected_fidelity_sum", "expected_accepted", "setup", "seed", "rules"]
+    assert list(table) == [*columns, "nodes", "slots"] and len(table) == 32
     row = table.query("requests == 12 and trial == 3 and algorithm == 'flto'").iloc[0]
     assert (
         row.expected_fidelity_sum
@@ -123,7 +122,7 @@ def test_a_damaged_entry_is_computed_again(computed, own_cache):
     first = tetris.sweep(**SMALL, workers=1)
     altered, cut, noise, swapped = sorted(own_cache.glob("[!.]*"))[:4]
     swapped.write_bytes(altered.read_bytes())
-    altered.write_text(altered.read_text().replace("\n2 ", "\n2 9"))
+    altered.write_text(altered.read_text().replace("\n[2, ", "\n[2, 9"))
     cut.write_bytes(cut.read_bytes()[:-9])
     noise.write_bytes(bytes(range(256)))
     computed()
@@ -157,7 +156,7 @@ def test_a_trial_that_raises_is_named_and_loses_no_other(computed):
     sweep = partial(tetris.sweep, **SMALL | {"algorithms": [fragile, "flto"]}, seed=7, workers=1, version="1")
     for count in (16, 1):
         with pytest.raises(
-            tetris.TrialError, match=r"(?s)fragile at .*requests=12, seed=7, trial=2.*ZeroDivision"
+            tetris.TrialError, match=r"(?s)fragile at .*requests=12, .*seed=7, .*trial=2.*ZeroDivision"
         ) as caught:
             sweep()
         assert len(caught.value.table) == 15 and computed() == count
@@ -215,3 +214,32 @@ def test_all_of_a_clone_shares_one_cache(tmp_path, monkeypatch):
     for here, top in [(ROOT / "notebooks", ROOT), (ROOT, ROOT), (tmp_path, tmp_path)]:
         monkeypatch.chdir(here)
         assert cache.Cache(True).folder == top / ".tetris-cache"
+
+
+def test_an_instance_is_checked_once(monkeypatch):
+    made, check = [], tetris.Instance.__post_init__
+    monkeypatch.setattr(tetris.Instance, "__post_init__", lambda instance: made.append(check(instance)))
+    tetris.sweep(trials=1, seed=11, nodes=30, rules="published", workers=1)
+    assert len(made) == 1
+
+
+EDITOR = """
+import pathlib, shutil, tetris
+sweep = lambda seed: tetris.sweep({}, ["linear"], 4, seed, nodes=10, workers=2)
+sweep(0)
+opened = pathlib.Path(tetris.__file__).with_name("physics.py")
+(opened.parent / ".ipynb_checkpoints").mkdir()
+shutil.copy(opened, opened.parent / ".ipynb_checkpoints" / "physics-checkpoint.py")
+(opened.parent / ".#physics.py").symlink_to("nowhere")
+assert len(sweep(1)) == 4
+opened.with_name("untitled.py").touch()
+assert len(sweep(2)) == 4
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="makes a symbolic link")
+def test_an_editors_files_change_nothing_and_a_new_module_costs_only_the_workers(tmp_path):
+    shutil.copytree(ROOT / "tetris", tmp_path / "tetris", ignore=shutil.ignore_patterns("__pycache__"))
+    result = python("-c", EDITOR, cwd=tmp_path)
+    assert result.returncode == 0 and result.stderr.count("this sweep has no workers") == 1, result.stderr

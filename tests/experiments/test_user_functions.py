@@ -1,10 +1,12 @@
 """A user's function in a sweep gives what it would in a loop of their own, wherever they ask for it to run."""
 
 import importlib
+import inspect
 import os
 import sqlite3
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import product
@@ -16,12 +18,12 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.support import wait_until
+from tests.support import python, wait_until
 from tetris._support.plugins import user_modules
-from tetris.experiments import trials, workers
+from tetris.experiments import workers
 
 pytestmark = pytest.mark.usefixtures("own_cache")
-SLOTS, TRIALS, SIZE = [9, 13], 3, {"nodes": 30, "requests": 20}
+SLOTS, TRIALS, SIZE = [4, 13], 3, {"nodes": 30, "requests": 20}
 
 # Each case is a module whose `go()` names an algorithm, a change to make between two sweeps, and the note that a
 # sweep on workers gives. Without a note, the function must have run on the workers.
@@ -183,11 +185,11 @@ def go(): return "flto"
 @pytest.mark.slow
 def test_the_built_in_algorithms_go_to_workers_beside_a_function_that_stays_here(write, monkeypatch):
     mine, _ = write('def go(): return "flto"')
-    here, solve = [], trials.solve
-    monkeypatch.setattr(workers.joblib, "cpu_count", lambda: 2)
-    monkeypatch.setattr(trials, "solve", lambda i, algorithm, **o: here.append(algorithm) or solve(i, algorithm, **o))
+    here, run = [], workers.run_trial
+    monkeypatch.setattr(workers.loky, "cpu_count", lambda: 2)
+    monkeypatch.setattr(workers, "run_trial", lambda point, n: here.extend(point.algorithms) or run(point, n))
     values = swept([mine.run, "flto"])
-    assert values[::2] == approx(values[1::2]) and here == ["flto", *6 * [mine.run]]
+    assert values[::2] == approx(values[1::2]) and here == ["flto", *6 * ["run"]]
 
 
 def test_a_version_vouches_for_a_function(write):
@@ -198,17 +200,50 @@ def test_a_version_vouches_for_a_function(write):
     assert swept(mine.run, version="2") == swept(mine.run) == approx(looped("linear")) != first
 
 
-def test_under_a_version_functions_are_told_apart_by_name():
-    ways = {name: partial(tetris.solve, algorithm=name) for name in ["flto", "linear"]}
-    for name, way in ways.items():
-        assert swept({name: way}, version="1") == approx(looped(name))
+class Solver:
+    def __init__(self, name):
+        self.name = name
 
-    def greedy(instance):
-        return [[] for _ in instance.requests]
+    def __call__(self, instance):
+        return tetris.solve(instance, self.name)
 
-    assert swept(ways["flto"], version="1") != swept(ways["flto"], version="1", routing=greedy)
-    with pytest.raises(tetris.InputError, match="two are called 'route'"):
-        tetris.sweep({"routing": [partial(tetris.route, method=m) for m in ["greedy", "qcast"]]}, version="1")
+
+def by_keyword(instance, *, which="flto"):
+    return tetris.solve(instance, which)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        lambda name: {"function": partial(tetris.solve, algorithm=name)},
+        lambda name: {"function": Solver(name)},
+        lambda name: {"function": Solver(name).__call__},
+        lambda name: {"function": by_keyword, "which": name},
+        lambda name: {"function": {name: lambda instance: tetris.solve(instance, name)}},
+    ],
+)
+def test_under_a_version_other_arguments_get_other_results(given):
+    for name in ["flto", "linear"]:
+        assert swept(**given(name), version="1") == approx(looped(name))
+
+
+def test_under_a_version_routers_are_told_apart_by_their_modules(write):
+    mine, _ = write("def route(instance): return [[] for _ in instance.requests]")
+    for _ in range(2):
+        table = tetris.sweep({"routing": [tetris.route, mine.route]}, "flto", 1, version="1", **SIZE)
+        assert table.expected_accepted[0] > table.expected_accepted[1] == 0
+
+
+def test_under_a_version_a_function_needs_a_name_of_its_own():
+    def router(method):
+        def route(instance):
+            return tetris.route(instance, method)
+
+        return route
+
+    for given in [{"algorithms": lambda _: {}}, {"routing": lambda i: i}, {"grid": {"routing": map(router, "ab")}}]:
+        with pytest.raises(tetris.InputError, match="each function needs a name of its own"):
+            tetris.sweep(**given, version="1")
     with pytest.raises(tetris.InputError, match="version: expected a string"):
         swept("flto", version=1)
 
@@ -238,3 +273,47 @@ def test_a_cluster_without_workers_says_so_and_waits(dask, caplog):
         threading.Thread(target=lambda: (wait_until(lambda: "has no workers" in caplog.text), add_worker())).start()
         assert swept("flto", cluster=address) == approx(looped("flto"))
     assert caplog.text.count("has no workers") == 1
+
+
+def test_a_keyword_in_the_grid_reaches_a_function_and_keeps_its_results_apart():
+    table = tetris.sweep({"which": ["flto", "linear"], "slots": SLOTS}, [by_keyword], TRIALS, **SIZE)
+    assert table.expected_fidelity_sum.tolist() == approx(looped("flto") + looped("linear"))
+
+
+def test_a_copy_of_the_papers_scheduler_gets_its_options(write):
+    write(Path(inspect.getsourcefile(tetris.paper.nesting)).read_text(encoding="utf-8"))
+    assert swept("mine:nesting", start="any", memory=3) == approx(swept("nesting", start="any", memory=3))
+    assert swept("nesting", start="any", memory=3) != approx(swept("nesting", memory=3))
+
+
+def test_each_trial_gives_a_function_a_seed_of_its_own():
+    seeds = []
+    swept(lambda instance, *, seed: seeds.append(seed) or {})
+    assert len(set(seeds)) == TRIALS and seeds[:TRIALS] == seeds[TRIALS:]
+
+
+LATE_IMPORTS = """
+import pack, tetris
+def mine(instance):
+    __import__("pack.part")
+    return tetris.solve(instance, tetris.paper.flto) if pack else None
+tetris.sweep({}, [mine], 3, nodes=5, requests=1, slots=4, workers=2)
+"""
+
+
+@pytest.mark.slow
+def test_a_submodule_that_is_imported_late_is_no_state(tmp_path):
+    (tmp_path / "pack").mkdir()
+    (tmp_path / "pack" / "__init__.py").touch()
+    (tmp_path / "pack" / "part.py").touch()
+    result = python("-c", LATE_IMPORTS, cwd=tmp_path, check=True)
+    assert "runs in this process" not in result.stderr
+
+
+@pytest.mark.slow
+def test_sweeps_on_workers_may_run_in_threads(write):
+    mine, _ = write('import time\ndef go(): return time.sleep(0.2) or "linear"')
+    with ThreadPoolExecutor(2) as threads:
+        first = threads.submit(swept, [mine.run, "asap"], workers=2)
+        wait_until(Path(mine.PROCESSES).exists)
+        assert swept([mine.run, "asap"], workers=3) == first.result()

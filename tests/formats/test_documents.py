@@ -1,5 +1,6 @@
 import json
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -67,7 +68,7 @@ BAD = {
     "slots: 1,000,000,000 is above the limit of 1,000": edited("slots", 10**9),
     "levels of nesting: 5,000 is above the limit of 32": "[" * 5000,
     "values in a file: 1,000,001 is above the limit": "[" + "0," * 1_000_001 + "0]",
-    "hops in a path: 299 is above the limit of 256": edited("requests.0.paths", [["a"] * 300]),
+    "hops in a path: 299 is above the limit of 256": edited("requests.0.paths", [["a"] * 299 + ["e"]]),
     "bytes in a file: more than the limit": " " * (LIMITS["bytes in a file"] + 1),
 }
 
@@ -101,7 +102,6 @@ def test_any_value_of_a_wrong_type_is_an_input_error(tmp_path):
     [
         ("nodes x slots", lambda: tetris.generate(nodes=40_000, slots=1000)),
         ("requests", lambda: tetris.generate(requests=10**9)),
-        ("requests x slots", lambda: tetris.generate(requests=40_000, slots=1000)),
         ("hops.2 x slots", lambda: tetris.chain([0.9] * 100, slots=1000)),
     ],
 )
@@ -129,3 +129,20 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(tetris.InputError, match="No space"):
         tetris.save(INSTANCE, file)
     assert file.read_text() == "old" and os.listdir(tmp_path) == ["kept"]
+
+
+def test_the_limit_on_work_counts_a_path_for_each_kind_of_request_and_lets_the_file_open(tmp_path):
+    chain = tetris.chain([0.999] * 200)
+    requests = [replace(chain.requests[0], fidelity_threshold=n / 1000) for n in range(300)]
+    tetris.save(replace(chain, requests=requests), tmp_path / "instance.json")
+    instance = tetris.load_instance(tmp_path / "instance.json")
+    with pytest.raises(tetris.InputError, match="slots over all paths: 31,200,000,000 is above"):
+        tetris.solve(instance)
+
+
+def test_a_write_protected_file_stays(tmp_path):
+    (file := tmp_path / "kept.json").write_text("precious")
+    file.chmod(0o444)
+    with pytest.raises(tetris.InputError, match="write-protected"):
+        tetris.save(tetris.chain([0.9]), file)
+    assert file.read_text() == "precious"

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import tetris
-from tests.test_extended import FIELDS, LINE, PLAN, with_field
+from tests.test_general_model import FIELDS, LINE, PLAN, with_field
 
 INF = float("inf")
 NETWORK = "source,target,length_km\na,b,10\nb,c,10\n"

@@ -71,7 +71,7 @@ def test_an_untidy_file(saved, caplog):
     assert [link.length_km for link in instance.links] == approx([40030.2 / 360, 0, 5], abs=1e-3)
     assert [link.prob for link in instance.links][:2] == [1e-5, 1]
     summary, overridden, hopeless = caplog.messages
-    assert "blame: 'Trenton (0)' - 'Trenton (1)' (111 km) at 1e-05. " in hopeless
+    assert "link is 'Trenton (0)' - 'Trenton (1)' (111 km) at 1e-05. " in hopeless
     assert overridden.startswith("memory, memory_spread: no effect")
     assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
 
@@ -200,7 +200,7 @@ def test_what_has_no_effect_is_pointed_out(saved, caplog):
     tetris.sweep({"link_prob": [0.1, 0.9]}, ["flto"], 2, network=graph, memory=3, workers=1, cache=False)
     assert [message.rpartition("; ")[2] for message in caplog.messages] == [
         "attributes not read: 'colour', 'fidelty'",
-        "link_prob: no effect where the network states its own",
+        "every result is the same at all of its values",
     ]
     tetris.read_network(saved("\n".join(nx.generate_graphml(graph))))
     assert caplog.messages[-1].endswith("attributes not read: 'colour', 'fidelty'")

@@ -5,9 +5,8 @@ import pytest
 from pytest import approx
 
 from tests.support import random_instance, shares_of
-from tetris.algorithms.fnpr import stages
-from tetris.algorithms.options import Options
 from tetris.paper.section5_fnpr import garg_konemann
+from tetris_book.stages import Stages
 
 
 def with_distinct_ends(seed):
@@ -17,7 +16,7 @@ def with_distinct_ends(seed):
 
 
 def fast_and_plain(instance, omega):
-    return shares_of(stages(instance, Options(omega=omega))), garg_konemann(instance, omega)
+    return shares_of(Stages(instance, omega=omega)), garg_konemann(instance, omega)
 
 
 @pytest.mark.slow

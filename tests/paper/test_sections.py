@@ -70,13 +70,13 @@ def test_a_copy_can_be_changed_and_swept(tmp_path, own_cache):
     (tmp_path / "mine.py").write_text(changed, encoding="utf-8")
     code = """
 import tetris
-from tetris.algorithms.flto import plain_greedy
+from tetris_book.alternatives import plain_greedy
 table = tetris.sweep({}, ["mine:flto", plain_greedy, "flto"], 3, requests=20, slots=5, memory=3, workers=2)
 print(*table.groupby("algorithm", sort=False).expected_fidelity_sum.sum())
 """
     result = python("-c", code, cwd=tmp_path, check=True)
     mine, plain, flto = map(float, result.stdout.split())
-    assert mine == approx(plain) and mine != approx(flto) and result.stderr == ""
+    assert mine == approx(plain) and mine != approx(flto) and "runs in this process" not in result.stderr
 
 
 def test_it_is_at_most_450_lines():

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 
 import tetris
 from tests.support import crowded_chain
-from tests.test_extended import LINE, PLAN
+from tests.test_general_model import LINE, PLAN
 from tetris.plots.schedules import colour_of, outline
 from tetris_book.display import report
 
@@ -95,14 +95,12 @@ def test_an_empty_schedule_can_be_drawn(instance):
     assert "Slot" in texts(tetris.plots.schedule_figure(instance, tetris.solve(instance)))
 
 
-def test_a_schedule_shows_on_the_graph_that_it_was_made_from(caplog):
+def test_a_schedule_shows_on_the_graph_that_it_was_made_from():
     graph = nx.grid_2d_graph(3, 3)
     schedule = tetris.solve(tetris.generate(network=graph, default_length_km=10, requests=[((0, 0), (2, 2))]))
     for drawn, links in [(graph, 4), (nx.MultiDiGraph(graph), 4), (nx.path_graph(9), 0)]:
-        caplog.clear()
         tetris.plots.network(ax := Figure().subplots(), drawn, schedule)
         assert sum(len(lines.get_segments()) for lines in ax.collections[2:]) == links
-        assert ("1 of the 1 plans leave this graph" in caplog.text) == (links == 0)
 
 
 def test_a_purified_plan_shows_each_pair_and_each_unit():

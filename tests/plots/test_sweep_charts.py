@@ -113,3 +113,18 @@ def test_a_figure_embeds_truetype_fonts_and_shows_itself_in_a_notebook():
     figure.savefig(pdf := io.BytesIO(), format="pdf")
     assert b"/FontFile2" in pdf.getvalue() and b"/Type3" not in pdf.getvalue()
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_parameter_that_another_sweep_holds_fixed_stays_out_of_its_panel():
+    table = pd.concat([table_of(slots=[1, 2], memory=[4]), table_of(memory=[4, 8])])
+    axes = tetris.plots.panels(table, ["slots", "memory"], metrics=SUM).axes
+    assert [drawn(ax) for ax in axes] == 2 * [[pytest.approx([4, 8]), pytest.approx([2, 4])]]
+
+
+def test_a_summary_is_drawn_as_it_is_and_may_be_labelled():
+    means = pd.DataFrame({"km": [1, 2, 1, 2], "algorithm": [*"aabb"], "mean": [0.5, 0.6, 0.7, 0.9]})
+    figure = tetris.plots.panels(means, "km", y="Yield", percent=True, labelled=True)
+    (ax,) = figure.axes
+    assert drawn(ax) == [[0.5, 0.6], [0.7, 0.9]] and ax.get_ylabel() == "Yield" and not figure.legends
+    assert [(label.get_text(), label.xy) for label in ax.texts] == [("a", (2, 0.6)), ("b", (2, 0.9))]
+    assert len({curve.lines[0].get_color() for curve in ax.containers}) == 2

@@ -3,8 +3,8 @@ from pytest import approx
 
 import tetris
 from tests.support import certain, chains, family
-from tetris.experiments.statistics import ratio, values
-from tetris.simulation import POLICIES
+from tetris.names import POLICIES
+from tetris_book.estimates import ratio, values
 
 pytestmark = pytest.mark.slow
 

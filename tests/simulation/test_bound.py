@@ -9,9 +9,8 @@ from pytest import approx
 import tetris
 from tests.simulation.referee import optimum
 from tests.support import DATA, FAMILIES, certain, chains, explicit_lp, family, long_path, random_instance
-from tetris.algorithms.certified import master
-from tetris.simulation import POLICIES
-from tetris.simulation.bound import solve_relaxation
+from tetris.beyond.certified import master
+from tetris.names import POLICIES
 
 pytestmark = pytest.mark.slow
 
@@ -95,10 +94,8 @@ def test_at_its_cap_it_says_so_and_is_still_a_bound(caplog, monkeypatch):
     for cap in ["OFFERS", "WORK"]:
         with monkeypatch.context() as patch:
             patch.setattr(master, cap, 1000)
-            solve_relaxation.cache_clear()
             assert tight < tetris.policy_bound(instance) <= 50
             assert "policy_bound stopped at its cap" in caplog.text
-        solve_relaxation.cache_clear()
         caplog.clear()
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 import tetris
 from tests.support import SCHEDULERS, certain, decayed, family, line, network, swapped
-from tetris.simulation import trace
+from tetris_book.tracing import trace
 
 pytestmark = pytest.mark.slow
 

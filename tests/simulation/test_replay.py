@@ -12,7 +12,7 @@ from pytest import approx
 import tetris
 from tests.support import DATA, ROOT, SCHEDULERS, uneven
 from tetris.cli import main
-from tetris.extended import purify
+from tetris.physics import purify
 from tetris.simulation import Outcome
 from tetris.simulation.replay import TIMINGS, deliveries, missing
 from tetris_book import replays
@@ -131,10 +131,10 @@ def test_flight_over_no_distance_is_the_attempts_timing():
 
 @needs_sequence
 @pytest.mark.parametrize("km, timing, delivered", [(133, "flight", 1), (134, "flight", 0), (134, "attempts", 1)])
-def test_a_link_with_no_time_for_an_attempt_is_named(km, timing, delivered, caplog):
+def test_a_link_with_no_time_for_an_attempt_gets_a_note(km, timing, delivered, caplog):
     """Light covers 400 km in a slot of 2 ms, and an attempt takes three flights."""
     assert tetris.replay(line([km], prob=1), timing=timing, runs=1).delivered == delivered
-    assert ("beyond 133 km, so plans over link 0 - 1 never" in caplog.text) == (not delivered)
+    assert ("1 of 1 plans never delivered" in caplog.text) == (not delivered)
 
 
 @needs_sequence
@@ -196,7 +196,7 @@ def test_a_note_says_just_when_a_plan_outruns_its_messages(caplog):
         plan = tetris.worst_fidelity(instance, path) if n % 2 else tetris.solve(instance).accepted[0]
         caplog.clear()
         outcomes.append(tetris.replay(instance, tetris.make_schedule(instance, {0: plan}), "flight", 1).delivered)
-        assert ("1 of 1 plans never succeed" in caplog.text) == (outcomes[-1] == 0)
+        assert ("1 of 1 plans never delivered" in caplog.text) == (outcomes[-1] == 0)
     assert outcomes[0] == 0 and 10 < sum(outcomes) < 50
 
 

@@ -8,7 +8,8 @@ from pytest import approx
 import tetris
 from tests.simulation.referee import replay
 from tests.support import family, random_instance
-from tetris.simulation import POLICIES, Event, trace
+from tetris.names import POLICIES
+from tetris_book.tracing import Event, trace
 
 pytestmark = pytest.mark.slow
 

@@ -1,5 +1,6 @@
 """A linear program that gains columns, on HiGHS. Silent, single-threaded, and loud when it fails."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,6 @@ import highspy
 import numpy as np
 
 from ..errors import SolverError
-from .interrupts import deferred_interrupt
 
 Column = tuple[Sequence[int] | np.ndarray, Sequence[float] | np.ndarray]
 _STATUS = highspy.HighsModelStatus
@@ -21,7 +21,7 @@ class LinearProgram:
 
     def __init__(self, capacity: np.ndarray) -> None:
         self.highs: Any = highspy.Highs()
-        self._set(output_flag=False, parallel="off", simplex_strategy=4)  # primal simplex suits new columns
+        self._set(output_flag=False, threads=1, parallel="off", simplex_strategy=4)  # primal simplex suits new columns
         none = np.zeros(0, np.int32)
         lower = np.full(len(capacity), -np.inf)
         self._must(self.highs.addRows(len(capacity), lower, capacity.astype(float), 0, none, none, np.zeros(0)))
@@ -40,7 +40,8 @@ class LinearProgram:
         """An optimal x, and the rows' prices."""
         if not self.highs.getNumCol():
             return np.zeros(0), np.zeros(self.highs.getNumRow())
-        self._run(_STATUS.kOptimal)
+        self._run()
+        self._expect(_STATUS.kOptimal)
         solution = self.highs.getSolution()
         return np.array(solution.col_value), np.maximum(solution.row_dual, 0.0)
 
@@ -65,19 +66,30 @@ class LinearProgram:
         self._set(mip_heuristic_run_rens=False, mip_heuristic_run_root_reduced_cost=False)
         self._set(mip_pool_soft_limit=1)  # keep few cuts, since they make each node slow
         self._must(self.highs.setSolution(len(start), every, start.astype(float)))
-        # Python sees a signal only when HiGHS calls back, and must not raise there. So ask HiGHS to stop.
-        with deferred_interrupt() as heard:
-            self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(heard)))
-            self._run(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
-            self.highs.cbMipInterrupt.clear()
+        # HiGHS may work for half a minute before it asks whether to stop. Ctrl-C leaves it to that, in its own thread.
+        is_abandoned, solver = threading.Event(), threading.Thread(target=self._run, daemon=True)
+        self.highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_abandoned.is_set()))
+        try:
+            solver.start()
+            while solver.is_alive():
+                solver.join(0.1)  # on Windows, a wait without an end is deaf to Ctrl-C
+        finally:
+            is_abandoned.set()
+        self.highs.cbMipInterrupt.clear()
+        self._expect(_STATUS.kOptimal, _STATUS.kObjectiveTarget, _STATUS.kSolutionLimit)
         return np.rint(self.highs.getSolution().col_value).astype(np.int64), self.highs.getInfo().mip_dual_bound
 
     def _set(self, **options: object) -> None:
         for name, value in options.items():
             self._must(self.highs.setOptionValue(name, value))
 
-    def _run(self, *wanted: object) -> None:
-        self._must(self.highs.run())
+    def _run(self) -> None:
+        """Unless it is reset, HiGHS refuses other `threads` than its last run had, which may be the user's."""
+        highspy.Highs.resetGlobalScheduler(True)
+        self.highs.run()
+        highspy.Highs.resetGlobalScheduler(True)
+
+    def _expect(self, *wanted: object) -> None:
         if (status := self.highs.getModelStatus()) not in wanted:
             raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}")
 

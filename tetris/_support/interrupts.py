@@ -21,15 +21,15 @@ def plain_interrupts() -> Iterator[None]:
 
 
 @contextmanager
-def deferred_interrupt(unless: Callable[[], bool] = lambda: False) -> Iterator[list[bool]]:
+def deferred_interrupt(unless: Callable[[], bool]) -> Iterator[None]:
     """Hold Ctrl-C back until the block ends, for code that calls Python and cannot survive an exception there.
 
-    The list is empty until Ctrl-C is pressed. A user's own handler of the signal is left alone.
+    A user's own handler of the signal is left alone.
     """
     heard: list[bool] = []
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield heard
+        yield
         return
 
     def hear(*_: object) -> None:
@@ -39,7 +39,7 @@ def deferred_interrupt(unless: Callable[[], bool] = lambda: False) -> Iterator[l
 
     signal.signal(signal.SIGINT, hear)
     try:
-        yield heard
+        yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if heard:

@@ -14,7 +14,6 @@ LIMITS = {
     "raw pairs for a link": 1_024,
     "memory units at a node": 1_000_000_000,
     "nodes x slots": 5_000_000,
-    "requests x slots": 5_000_000,
     "hops^2 x slots of a path": 2_000_000,
     "hops^3 x slots over all paths": 10_000_000_000,
 }
@@ -31,4 +30,3 @@ def limit_size(nodes: int, links: int, requests: int, slots: int) -> None:
     for name, count in [("nodes", nodes), ("links", links), ("requests", requests), ("slots", slots)]:
         limit(name, count)
     limit("nodes x slots", nodes * slots)
-    limit("requests x slots", requests * slots)

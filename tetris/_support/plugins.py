@@ -1,4 +1,4 @@
-"""Finding the function that a caller names, ours or their own. Names read from a file never come here."""
+"""Finding the function of their own that a caller names. Names read from a file never come here."""
 
 import importlib
 import os
@@ -9,13 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import InputError, one_of, short_repr
-
-
-def built_in(kind: str, name: object, known: dict[str, str]) -> Callable[..., Any]:
-    """One of the library's own functions. Its module is imported only now, which keeps start-up short."""
-    module = importlib.import_module(known[one_of(kind, name, known)], "tetris")
-    return getattr(module, str(name))
+from ..errors import InputError, short_repr
 
 
 def user_function(kind: str, given: object) -> Callable[..., Any] | None:

@@ -1,1 +1,1 @@
-"""The schedulers, made fast: one module each, all called as ``algorithm(instance, options)``. See `tetris.solve`."""
+"""The paper's schedulers and its bound, made fast. Each is called as its twin in `paper` is. See `tetris.solve`."""

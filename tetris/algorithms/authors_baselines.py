@@ -17,22 +17,21 @@ from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Schedule, schedule_of
 from .baselines import Offer, first_fit, shifted
-from .options import Options
 
 Split = Callable[[int], int]  # how many of a pair's links lie on the source's side of its last swap
 
 
-def nesting(instance: Instance, options: Options) -> Schedule:
+def nesting(instance: Instance, *, start: str = "first") -> Schedule:
     """A balanced tree for each request in turn."""
-    return schedule_of("nesting", first_fit(instance, _offers(instance, _half), options.start, wasteful=True))
+    return schedule_of("nesting", first_fit(instance, _offers(instance, _half), start, wasteful=True))
 
 
-def asap(instance: Instance, options: Options) -> Schedule:
+def asap(instance: Instance, *, start: str = "first") -> Schedule:
     """Nesting's tree. The most that it holds at any node is bound at every node, through the delivery."""
-    return schedule_of("asap", first_fit(instance, _offers(instance, _half), options.start, _its_peak, wasteful=True))
+    return schedule_of("asap", first_fit(instance, _offers(instance, _half), start, _its_peak, wasteful=True))
 
 
-def linear(instance: Instance, options: Options) -> Schedule:
+def linear(instance: Instance, *, start: str = "first") -> Schedule:
     """One swap after another from the source, for each distinct pair that reaches the threshold."""
     fidelity_of = cache(partial(fidelity, instance))
     by_ends: dict[Path, Offer] = {}
@@ -40,7 +39,7 @@ def linear(instance: Instance, options: Options) -> Schedule:
         if fidelity_of(m) >= instance.fidelity_threshold - THRESHOLD_SLACK:
             by_ends.setdefault((m.path[0], m.path[-1]), (request, m))
     worst_first = sorted(by_ends.values(), key=lambda offer: round(fidelity_of(offer[1]), 12))
-    return schedule_of("linear", first_fit(instance, worst_first, options.start))
+    return schedule_of("linear", first_fit(instance, worst_first, start))
 
 
 BASELINES = {"nesting": nesting, "linear": linear, "asap": asap}

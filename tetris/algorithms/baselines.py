@@ -14,25 +14,24 @@ import numpy as np
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK, Numerology, fidelity
 from ..schedule import Plan, Schedule, schedule_of
-from .options import Options
 
 Offer = tuple[int, Numerology]  # a request, and a plan for it that starts in slot 1
 Need = Callable[[Numerology], np.ndarray]  # the memory that a plan takes, by node of its path and slot
 
 
-def nesting(instance: Instance, options: Options) -> Schedule:
+def nesting(instance: Instance, *, start: str = "first") -> Schedule:
     """A balanced tree: inner node k swaps in slot s + 1 + (the trailing zero bits of k)."""
-    return schedule_of("nesting", first_fit(instance, _offers(instance, _nested), options.start))
+    return schedule_of("nesting", first_fit(instance, _offers(instance, _nested), start))
 
 
-def linear(instance: Instance, options: Options) -> Schedule:
+def linear(instance: Instance, *, start: str = "first") -> Schedule:
     """One swap after another from the source: inner node k swaps in slot s + k."""
-    return schedule_of("linear", first_fit(instance, _offers(instance, lambda k: k), options.start))
+    return schedule_of("linear", first_fit(instance, _offers(instance, lambda k: k), start))
 
 
-def asap(instance: Instance, options: Options) -> Schedule:
+def asap(instance: Instance, *, start: str = "first") -> Schedule:
     """Nesting's tree, with two units bound at every node of the path from s through the delivery."""
-    return schedule_of("asap", first_fit(instance, _offers(instance, _nested), options.start, _two_units))
+    return schedule_of("asap", first_fit(instance, _offers(instance, _nested), start, _two_units))
 
 
 def _nested(k: int) -> int:

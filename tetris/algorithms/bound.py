@@ -11,15 +11,18 @@ prices, times the scalar that gives the least bound.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from .._support.sharing import once_a_trial
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.packing import pack
+from ..kernels.packing import Packing, pack
 from ..kernels.paths import Paths, greatest_fidelities, line_of, path_arrays, workspace
 from ..kernels.recurrence import COST, Goal, optimise
-from .options import Options
+
+OMEGA = 0.3  # FNPR's step by default, and UB's always: a larger one loosens it
 
 
 @dataclass(frozen=True)
@@ -30,20 +33,29 @@ class Bounds:
     expected_accepted: float
 
 
+class Relaxed(NamedTuple):
+    """LP (8), solved nearly, and the bounds that its prices prove."""
+
+    paths: Paths
+    packing: Packing
+    bounds: Bounds
+
+
 def ub(instance: Instance) -> Bounds:
-    """Both bounds for a routed instance, always at the default `omega`: a larger one loosens them."""
+    """Both bounds for a routed instance."""
+    return once_a_trial(relax, instance, OMEGA).bounds
+
+
+def relax(instance: Instance, omega: float) -> Relaxed:
+    """Pack with the step `omega`. A path that cannot reach the threshold even alone is left out."""
     paths, memory = path_arrays(instance), instance.memory()
     best = greatest_fidelities(paths, memory)
     weight = np.where(best > 0, paths.prob, 0)
-    prices = pack(paths, weight, memory, Options.omega, len(instance.requests)).prices
-    return Bounds(dual_bound(paths, weight * best, memory, prices), dual_bound(paths, weight, memory, prices))
-
-
-def dual_bound(paths: Paths, weight: np.ndarray, memory: np.ndarray, prices: np.ndarray) -> float:
-    """The least bound that a multiple of `prices` proves."""
-    cost = least_costs(COST, paths, memory, prices)
-    supply = math.fsum((memory * prices)[prices > 0].tolist())
-    return float(_best_multiple(paths, weight, cost, supply))
+    packing = pack(paths, weight, memory, omega, len(instance.requests))
+    cost = least_costs(COST, paths, memory, packing.prices)
+    supply = math.fsum((memory * packing.prices)[packing.prices > 0].tolist())
+    bounds = [float(_best_multiple(paths, each, cost, supply)) for each in (weight * best, weight)]
+    return Relaxed(paths, packing, Bounds(*bounds))
 
 
 @kernel
@@ -57,7 +69,10 @@ def least_costs(oracle: Goal, paths: Paths, memory: np.ndarray, prices: np.ndarr
 
 @kernel
 def _best_multiple(paths: Paths, weight: np.ndarray, cost: np.ndarray, supply: float) -> float:
-    """The bound is convex in the multiple, so bisect on the sign of its slope, on a logarithmic scale."""
+    """The least bound that a multiple of the prices proves.
+
+    The bound is convex in the multiple, so bisect on the sign of its slope, on a logarithmic scale.
+    """
     low, high, least = 0.0, 0.0, np.inf
     for step in range(48):
         scale = math.sqrt(low) * math.sqrt(high)

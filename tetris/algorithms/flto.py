@@ -30,8 +30,7 @@ from ..kernels.paths import (
 )
 from ..kernels.recurrence import COST, FIDELITY, TIE, Goal, Workspace
 from ..kernels.rows import Line, fits, reserve, resource_cost
-from ..schedule import Plan, Schedule, schedule_of
-from .options import Options
+from ..schedule import Schedule, schedule_of
 
 
 class _Offers(NamedTuple):
@@ -42,33 +41,20 @@ class _Offers(NamedTuple):
     efficiency: np.ndarray  # Eq. 22
 
 
-def flto(instance: Instance, options: Options) -> Schedule:
+def flto(instance: Instance) -> Schedule:
     """Schedule by Eq. 22."""
-    return schedule_of("flto", rounds(instance)[0])
-
-
-def plain_greedy(instance: Instance) -> Schedule:
-    """The greedy that Section VI-B improves on: the first candidate only, ranked by Pr(p)·F(m)."""
-    return schedule_of("plain greedy", rounds(instance, plain=True)[0])
-
-
-def rounds(instance: Instance, plain: bool = False) -> tuple[list[Plan], np.ndarray]:
-    """FLTO's plans, or `plain_greedy`'s, in the order chosen, and the index that won each round."""
     paths = path_arrays(instance)
-    chosen, index = choose(paths, instance.memory(), plain)
-    return to_plans(instance, paths, chosen), index
+    return schedule_of("flto", to_plans(instance, paths, choose(paths, instance.memory())))
 
 
-def choose(paths: Paths, memory: np.ndarray, plain: bool = False) -> tuple[Choices, np.ndarray]:
-    """`rounds`, on arrays. It uses `memory` up."""
+def choose(paths: Paths, memory: np.ndarray) -> Choices:
+    """FLTO's plans, in the order in which it accepts them. It uses `memory` up."""
     with uninterrupted():
-        return _choose((FIDELITY, COST), paths, memory, 1 / np.maximum(memory, 1), plain)
+        return _choose((FIDELITY, COST), paths, memory, 1 / np.maximum(memory, 1))
 
 
 @kernel
-def _choose(
-    goals: tuple[Goal, Goal], paths: Paths, memory: np.ndarray, prices: np.ndarray, plain: bool
-) -> tuple[Choices, np.ndarray]:
+def _choose(goals: tuple[Goal, Goal], paths: Paths, memory: np.ndarray, prices: np.ndarray) -> Choices:
     """The loop of `paper.flto`, which here renews only the candidates of paths that the last choice touched."""
     space = workspace(paths, memory, prices)
     count, most = len(paths.hops), len(paths.members)
@@ -76,7 +62,7 @@ def _choose(
     served = np.zeros(len(paths.size), np.int64)  # how many of each group's requests
     changed = np.zeros(len(memory), np.int64)  # the first turn to see each node's memory as it is now
     request, path = np.zeros(most, np.int64), np.zeros(most, np.int64)
-    rows, won = new_rows(paths, most), np.zeros(most)
+    rows = new_rows(paths, most)
     for turn in range(most + 1):
         # Find the candidate of highest index. A path that once had none is out for good.
         best = -1
@@ -88,7 +74,7 @@ def _choose(
             for k in range(paths.hops[p] + 1):
                 touched |= changed[paths.nodes[p, k]] == turn
             if touched:
-                _renew(goals, line_of(paths, p), paths.prob[p], p, space, _Offers(offered, fidelity, efficiency), plain)
+                _renew(goals, line_of(paths, p), paths.prob[p], p, space, _Offers(offered, fidelity, efficiency))
             for m in range(2 * p, 2 * p + 2):
                 if fidelity[m] > 0 and (best < 0 or efficiency[m] > efficiency[best] * (1 + TIE)):
                     best = m
@@ -98,7 +84,7 @@ def _choose(
         # Give it to its group's next request, and take its memory.
         p = best // 2
         group, nodes = paths.group[p], nodes_on(paths, p)
-        request[turn], path[turn], won[turn] = requests_on(paths, p)[served[group]], p, efficiency[best]
+        request[turn], path[turn] = requests_on(paths, p)[served[group]], p
         for k in range(len(nodes)):
             rows[turn, k] = offered[best, k]
         served[group] += 1
@@ -107,23 +93,20 @@ def _choose(
             changed[v] = turn + 1
             for t in range(memory.shape[1]):
                 prices[v, t] = 1 / max(memory[v, t], 1)
-    return Choices(request[:turn], path[:turn], rows[:turn]), won[:turn]
+    return Choices(request[:turn], path[:turn], rows[:turn])
 
 
 @kernel
-def _renew(
-    goals: tuple[Goal, Goal], line: Line, prob: float, p: int, space: Workspace, offers: _Offers, plain: bool
-) -> None:
+def _renew(goals: tuple[Goal, Goal], line: Line, prob: float, p: int, space: Workspace, offers: _Offers) -> None:
     """Path p's `paper.section6_flto.candidates`, each with its `paper.section6_flto.efficiency_index`."""
     rows, fidelity, efficiency = offers
     nodes = line.nodes
     for kind, goal in enumerate(goals):
         m, is_second = 2 * p + kind, kind == 1
-        if is_second and (plain or fidelity[m - 1] == 0):
+        if is_second and fidelity[m - 1] == 0:
             fidelity[m] = 0.0
         # Memory only shrinks, so a numerology of greatest fidelity stays so while it fits.
         elif is_second or fidelity[m] == 0 or not fits(rows[m], nodes, space.memory):
             fidelity[m] = candidate(goal, line, space, rows[m])
         if fidelity[m] > 0:
-            cost = 1.0 if plain else resource_cost(rows[m], nodes, space.memory)
-            efficiency[m] = prob * fidelity[m] / cost  # Eq. 22
+            efficiency[m] = prob * fidelity[m] / resource_cost(rows[m], nodes, space.memory)  # Eq. 22

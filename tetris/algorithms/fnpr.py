@@ -1,93 +1,56 @@
 """Section V: FNPR, fractional numerology packing and rounding.
 
-1. Solve LP (8) nearly, by Garg-Könemann (`kernels.packing`).
+1. Solve LP (8) nearly, by Garg-Könemann (`bound.relax`).
 2. Give each request one numerology at random, each with probability x̂ (Section V-C).
 3. Drop those below the threshold; then, at each overfull node and slot, those of least Pr(p)·F(m) until it
    is within its memory (Section V-E, first phase).
 4. Add every acceptable numerology that still fits, in order of falling x̂ (second phase).
 
-A path that cannot reach the threshold even alone is left out of the LP. Stage by stage, this is `paper.fnpr`.
+Stage by stage, this is `paper.fnpr`.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from .._support.sharing import once_a_trial
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.packing import Packing, pack
-from ..kernels.paths import (
-    Choices,
-    Paths,
-    fidelities,
-    greatest_fidelities,
-    line_of,
-    nodes_on,
-    path_arrays,
-    requests_on,
-    to_plans,
-)
-from ..kernels.rows import delivered_fidelity, fits, holding_interval, reserve
+from ..kernels.paths import Choices, Paths, fidelities, line_of, nodes_on, requests_on, to_plans
+from ..kernels.rows import delivered_fidelity, fits, holds, reserve
 from ..schedule import Plan, Schedule, schedule_of
-from .bound import Bounds, dual_bound
-from .options import Options
+from .bound import OMEGA, Relaxed, relax
 
 
-@dataclass(frozen=True)
-class Stages:
-    """The output of each of FNPR's stages. The last three hold each request's column of `packing`, or -1."""
+class Stages(NamedTuple):
+    """Each request's column of the packing, or -1, after steps 2, 3 and 4."""
 
-    instance: Instance
-    paths: Paths
-    weight: np.ndarray
-    packing: Packing
-    upper_bound: float
     rounded: np.ndarray
     trimmed: np.ndarray
     filled: np.ndarray
 
-    def plans(self, stage: np.ndarray) -> list[Plan]:
-        """One of the last three stages as plans."""
-        return self._plans(np.flatnonzero(stage >= 0), stage[stage >= 0])
 
-    def schedule(self) -> Schedule:
-        """The last stage, as FNPR's result."""
-        return schedule_of("fnpr", self.plans(self.filled), self.upper_bound)
-
-    def bounds(self) -> Bounds:
-        """Equals `bound.ub` if `omega` was the default, and saves packing again."""
-        accepted = dual_bound(self.paths, self.weight, self.instance.memory(), self.packing.prices)
-        return Bounds(self.upper_bound, accepted)
-
-    def fractional(self) -> list[tuple[Plan, float]]:
-        """The first stage as plans, each with its x̂."""
-        paths, group = self.paths, self.paths.group[self.packing.path]
-        columns = np.arange(len(group)).repeat(paths.size[group])
-        members = [paths.members[paths.first[g] + n] for g in group for n in range(paths.size[g])]
-        return list(zip(self._plans(np.array(members, int), columns), self.packing.share[columns].tolist()))
-
-    def _plans(self, requests: np.ndarray, columns: np.ndarray) -> list[Plan]:
-        chosen = Choices(requests, self.packing.path[columns], self.packing.rows[columns])
-        return to_plans(self.instance, self.paths, chosen)
-
-
-def fnpr(instance: Instance, options: Options) -> Schedule:
+def fnpr(instance: Instance, *, omega: float = OMEGA, seed: int = 0) -> Schedule:
     """Schedule by packing, rounding and repair."""
-    return stages(instance, options).schedule()
+    relaxed = once_a_trial(relax, instance, omega)
+    filled = round_and_repair(instance, relaxed, seed).filled
+    plans = plans_of(instance, relaxed, np.flatnonzero(filled >= 0), filled[filled >= 0])
+    return schedule_of("fnpr", plans, relaxed.bounds.expected_fidelity_sum)
 
 
-def stages(instance: Instance, options: Options) -> Stages:
-    """Run FNPR on a routed instance, and keep every stage."""
-    paths, memory = path_arrays(instance), instance.memory()
-    best = greatest_fidelities(paths, memory)
+def plans_of(instance: Instance, relaxed: Relaxed, requests: np.ndarray, columns: np.ndarray) -> list[Plan]:
+    """These columns of the packing, as plans for these requests."""
+    paths, packing, _ = relaxed
+    return to_plans(instance, paths, Choices(requests, packing.path[columns], packing.rows[columns]))
 
-    # Step 1.
-    weight = np.where(best > 0, paths.prob, 0)
-    packing = pack(paths, weight, memory, options.omega, len(instance.requests))
-    bound = dual_bound(paths, weight * best, memory, packing.prices)
+
+def round_and_repair(instance: Instance, relaxed: Relaxed, seed: int) -> Stages:
+    """Steps 2 to 4."""
+    paths, packing, _ = relaxed
+    memory = instance.memory()
 
     # Step 2.
-    draws = np.random.default_rng(options.seed).random(len(instance.requests))
+    draws = np.random.default_rng(seed).random(len(instance.requests))
     rounded = _round(paths, packing.path, packing.share, draws)
 
     # Step 3.
@@ -104,7 +67,7 @@ def stages(instance: Instance, options: Options) -> Stages:
     # Step 4.
     filled = trimmed.copy()
     _fill(paths, packing.path, packing.rows, np.argsort(-packing.share, kind="stable"), filled, memory)
-    return Stages(instance, paths, weight, packing, bound, rounded, trimmed, filled)
+    return Stages(rounded, trimmed, filled)
 
 
 @kernel
@@ -128,26 +91,19 @@ def _trim(paths: Paths, path: np.ndarray, rows: np.ndarray, memory: np.ndarray) 
     kept = np.ones(len(path), np.bool_)
     for m, p in enumerate(path):
         reserve(rows[m], nodes_on(paths, p), memory, 1)
+    is_v = np.zeros(len(memory), np.bool_)
     for v in range(memory.shape[0]):
+        is_v[v] = True
         for t in range(memory.shape[1]):
             m = 0
             while memory[v, t] < 0:
                 nodes = nodes_on(paths, path[m])
-                if kept[m] and _holds(rows[m], nodes, v, t):
+                if kept[m] and holds(rows[m], nodes, is_v, t, t):
                     kept[m] = False
                     reserve(rows[m], nodes, memory, -1)
                 m += 1
+        is_v[v] = False
     return kept
-
-
-@kernel
-def _holds(row: np.ndarray, nodes: np.ndarray, v: int, t: int) -> bool:
-    """Whether the numerology holds a unit at node v in column t."""
-    for k in range(len(nodes)):
-        if nodes[k] == v:
-            start, _, end = holding_interval(row, k, len(nodes) - 1)
-            return start <= t < end
-    return False
 
 
 @kernel

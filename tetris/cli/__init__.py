@@ -2,38 +2,42 @@
 
 import contextlib
 import ctypes
-import io
 import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, ScheduleError, SolverError, log
+from . import commands
 from .arguments import parser
-from .commands import COMMANDS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Its output is printed only once all of it has succeeded."""
-    notes = logging.StreamHandler(io.StringIO())
-    log.addHandler(notes)
+    log.addHandler(notes := logging.StreamHandler())
     try:
         given = vars(parser().parse_args(arguments))
         with _printing_to_stderr():
-            output = COMMANDS[given.pop("command")](**given)
-        print(notes.stream.getvalue(), end="", file=sys.stderr)
-        encoding = sys.stdout.encoding or "utf-8"
-        print(output.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), flush=True)
+            output = getattr(commands, given.pop("command"))(**given)
+        _print(output.rstrip("\n"))
     except (InputError, ScheduleError, SolverError) as error:
         print(f"tetris: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
     finally:
         log.removeHandler(notes)
     return 0
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again as it exits
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` may have seen enough
+            raise InputError(f"stdout: cannot be written: {error.strerror}") from None
 
 
 @contextlib.contextmanager

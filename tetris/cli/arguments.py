@@ -6,6 +6,7 @@ from typing import NoReturn
 from .. import __version__
 from ..errors import InputError
 from ..formats.files import parse_number
+from ..names import NAMES
 
 # The fields of `Setup`, as options of `generate`.
 SETUP_OPTIONS = {
@@ -32,9 +33,8 @@ SETUP_OPTIONS = {
     "coherence-ms": "coherence time of Eq. 1 (40); inf for no decay",
     "kappa": "kappa of Eq. 1 (2)",
 }
-ALGORITHMS = "fnpr, flto (default), nesting, linear, asap, certified, search or module:function"
+ALGORITHMS, ROUTING, POLICIES = (", ".join(NAMES[kind]) for kind in ("scheduler", "routing", "policy"))
 HARD = "a hard family: two-units, three-units, short-batch, fast-decay, long-paths or crowded"
-ROUTING = "greedy, qcast, reps, fidelity or module:function"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -61,14 +61,14 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument(f"--{name}", type=parse_number, help=text, metavar=metavar)
 
     solve = command("solve", "schedule an instance")
-    solve.add_argument("--algorithm", metavar="NAME", help=ALGORITHMS)
+    solve.add_argument("--algorithm", metavar="NAME", help=f"{ALGORITHMS} or module:function (flto)")
     solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
     compare = command("compare", "run every algorithm and the bound")
     compare.add_argument(
         "--algorithm", metavar="NAME", action="append", dest="more", help="add your own module:function"
     )
     for sub in (solve, compare):
-        sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING}")
+        sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING} or module:function")
         number(sub, "seed", "seed of FNPR's rounding and of search (0)", metavar="N")
         number(sub, "omega", "FNPR's step (0.3)")
         sub.add_argument("--start", metavar="first|any", help="slots in which a baseline may start (first)")
@@ -88,14 +88,12 @@ def parser() -> argparse.ArgumentParser:
     generate.add_argument("--length-unit", metavar="km|m|mi|ft", help="their unit (as the column's name says, or km)")
     number(generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE")
     number(generate, "default-length-km", "length of links whose length the network file does not tell")
-    generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} (greedy)")
+    generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} or module:function (greedy)")
     for name, text in SETUP_OPTIONS.items():
         number(generate, name, text)
 
     simulate = command("simulate", "run an instance against chance")
-    simulate.add_argument(
-        "--policy", metavar="NAME", help="plan (default), backups, swap-asap, ranked-asap or adaptive"
-    )
+    simulate.add_argument("--policy", metavar="NAME", help=f"{POLICIES} (plan)")
     simulate.add_argument("--bound", action="store_true", help="also show its share of the bound on every policy")
     simulate.add_argument("--schedule", metavar="FILE", help="the schedule that plan follows (FLTO's)")
     number(simulate, "runs", "how many runs (1000)", metavar="N")

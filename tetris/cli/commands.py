@@ -1,22 +1,19 @@
 """What each command does. Each returns the text to print."""
 
 import json
-import sys
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import tetris
 
 from ..errors import InputError, error_prefix, log
-from ..experiments import diagnostics
+from ..experiments.diagnostics import notes_on_loss, notes_on_paths
 from ..formats.documents import to_dict, to_json
 from ..formats.files import file_prefix
+from ..names import NAMES, keywords_of, named
 from ..routing import route_missing
 from ..schedule import is_purified
-
-if TYPE_CHECKING:
-    from ..simulation import Outcome
 
 SHOWN = 12  # plans that `solve` lists; `--json` has all
 
@@ -53,7 +50,7 @@ def solve(
     if unserved:
         lines.append(unserved)
     if schedule.accepted:
-        lines += ["", _plan_table(schedule.accepted[:SHOWN])]
+        lines += ["", _table([_row(plan, is_purified(schedule)) for plan in schedule.accepted[:SHOWN]])]
     if len(schedule.accepted) > SHOWN:
         lines.append(f"... and {len(schedule.accepted) - SHOWN} more; --json lists all")
     return "\n".join(lines)
@@ -65,17 +62,14 @@ def compare(
     routing: str | None = None,
     more: Sequence[str] = (),
     as_json: bool = False,
-    max_pairs: int = 1,
     **options: Any,
 ) -> str:
     """Every algorithm beside UB."""
-    instance = _load_routed(file, encoding, routing)
-    from ..solver import ALGORITHMS
-
-    schedules = {}
-    for name in dict.fromkeys([*ALGORITHMS, *more]):
-        schedule = tetris.solve(instance, name, max_pairs=max_pairs if name == "certified" else 1, **options)
-        schedules[name] = replace(schedule, routing=routing)
+    instance, schedules = _load_routed(file, encoding, routing), {}
+    for name in dict.fromkeys([*NAMES["scheduler"], *more]):
+        purifies = "max_pairs" in keywords_of(named("algorithm", name, "scheduler"))
+        own = {option: value for option, value in options.items() if purifies or option != "max_pairs"}
+        schedules[name] = replace(tetris.solve(instance, name, **own), routing=routing)
     bounds = tetris.upper_bounds(instance)
     best = bounds.expected_fidelity_sum
     _log_notes(instance, schedules["flto"])
@@ -88,16 +82,16 @@ def compare(
         return json.dumps({"upper_bound": best, "accepted_bound": bounds.expected_accepted, "schedules": documents})
     results: dict[str, Any] = {**schedules, "ub": bounds}
     rows = [
-        (
-            name,
-            f"{result.expected_fidelity_sum:.6g}",
-            f"{result.expected_fidelity_sum / best:.1%}" if best else "-",
-            f"{result.expected_accepted:.6g}",
-            len(schedules[name].accepted) if name in schedules else "-",
-        )
+        {
+            "algorithm": name,
+            "fidelity sum": result.expected_fidelity_sum,
+            "of ub": f"{result.expected_fidelity_sum / best:.1%}" if best else None,
+            "accepted": result.expected_accepted,
+            "plans": len(result.accepted) if name in schedules else None,
+        }
         for name, result in results.items()
     ]
-    return _table(["algorithm", "fidelity sum", "of ub", "accepted", "plans"], rows)
+    return _table(rows)
 
 
 def check(file: str, schedule: str, encoding: str | None = None) -> str:
@@ -110,8 +104,6 @@ def check(file: str, schedule: str, encoding: str | None = None) -> str:
 
 def generate(**options: Any) -> str:
     """An instance's JSON."""
-    if options.get("routing") in ("qcast", "fidelity"):
-        _announce_compiling()
     return to_json(to_dict(tetris.generate(**options)))
 
 
@@ -138,9 +130,8 @@ def simulate(
     table = _outcome_table(outcome.policy, outcome)
     if most is None:
         return table
-    unless = " without purification" if given and is_purified(given) else ""
     share = f"; this is {outcome.fidelity_sum / most:.1%} of it" if most else ""
-    return f"{table}\n\nno policy's mean fidelity sum exceeds {most:.6g}{unless}{share}"
+    return f"{table}\n\nwithout purification, no policy's mean fidelity sum exceeds {most:.6g}{share}"
 
 
 def replay(
@@ -159,17 +150,14 @@ def replay(
     return json.dumps(asdict(outcome)) if as_json else _outcome_table(f"SeQUeNCe, {timing} timing", outcome)
 
 
-COMMANDS: dict[str, Any] = {each.__name__: each for each in (solve, compare, check, generate, simulate, replay)}
-
-
 def _load_routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
     instance = tetris.load_instance(file, encoding)
-    _announce_compiling()
     return route_missing(instance) if routing is None else tetris.route(instance, routing)
 
 
 def _log_notes(instance: tetris.Instance, schedule: tetris.Schedule | None) -> None:
-    for note in diagnostics.notes_on_result(instance, schedule):
+    uses_eq3 = any(link.prob is None for link in instance.links)
+    for note in [*notes_on_loss(instance.loss_per_km if uses_eq3 else 0), *notes_on_paths(instance, schedule)]:
         log.warning("%s", note)
 
 
@@ -191,39 +179,23 @@ def _with_paths_of(schedule: tetris.Schedule | None, instance: tetris.Instance) 
     return replace(instance, requests=requests)
 
 
-def _announce_compiling() -> None:
-    from ..kernels.compiled import before_compiling
-
-    before_compiling(lambda: print("tetris: compiling, which later runs will not need to do", file=sys.stderr))
-
-
-def _plan_table(plans: Sequence[tetris.Plan]) -> str:
-    rows, has_pairs = [], any(plan.is_purified for plan in plans)
-    for plan in plans:
-        pairs = [" ".join(map(str, plan.pairs))] if has_pairs else []
-        slots, path = f"{min(plan.entangle)}-{plan.deliver}", " > ".join(map(str, plan.path))
-        rows.append((plan.request, slots, f"{plan.fidelity:.4f}", f"{plan.prob:.3g}", *pairs, path))
-    return _table(["request", "slots", "fidelity", "prob", *(["pairs"] if has_pairs else []), "path"], rows)
-
-
-def _outcome_table(title: str, outcome: "Outcome") -> str:
-    def row(name: str, mean: float, error: float | None) -> tuple[str, str, str]:
-        return name, f"{mean:.6g}", "-" if error is None else f"{error:.2g}"
-
-    rows = [
-        row("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
-        row("delivered", outcome.delivered, outcome.delivered_error),
-    ]
-    return _table([f"{title}, {outcome.runs} runs", "mean", "standard error"], rows)
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Aligned columns."""
-    cells = [[_printable(cell) for cell in row] for row in [header, *rows]]
-    widths = [max(map(len, column)) for column in zip(*cells)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-
-def _printable(cell: object) -> str:
+def _row(plan: tetris.Plan, with_pairs: bool) -> dict[str, object]:
     """Control characters in a name are spelt out, so that a terminal does not act on them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(cell))
+    path = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " > ".join(map(str, plan.path)))
+    row = {"request": plan.request, "slots": f"{min(plan.entangle)}-{plan.deliver}"}
+    pairs = {"pairs": " ".join(map(str, plan.pairs))} if with_pairs else {}
+    return {**row, "fidelity": plan.fidelity, "prob": plan.prob, **pairs, "path": path}
+
+
+def _outcome_table(title: str, outcome: Any) -> str:
+    rows = [
+        ("fidelity sum", outcome.fidelity_sum, outcome.fidelity_sum_error),
+        ("delivered", outcome.delivered, outcome.delivered_error),
+    ]
+    return _table(rows, [f"{title}, {outcome.runs} runs", "mean", "standard error"])
+
+
+def _table(rows: Sequence[Any], headers: str | list[str] = "keys") -> str:
+    from tabulate import tabulate  # only when it is needed, since --json is to be quick
+
+    return tabulate(rows, headers, "plain", missingval="-")

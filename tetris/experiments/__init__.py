@@ -1,1 +1,5 @@
-"""Instances, setups, sweeps, their cache and statistics."""
+"""Section VII: draw instances from a setup, sweep algorithms over them, and summarise the results.
+
+A `sweep` goes through `grids`, which makes its points, `cache`, which may know their results, and `workers`, which say
+where `trials` works out the rest.
+"""

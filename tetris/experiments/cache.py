@@ -5,22 +5,17 @@ killed loses at most the line in hand, and a damaged line is simply not there.
 """
 
 import functools
-import hashlib
 import importlib.metadata
+import json
 import os
 import sys
 from pathlib import Path
 
-from .._support.plugins import name_of
+from .._support.fingerprints import digest, identity
 from .._support.source import SOURCES
 from ..errors import log
-from ..solver import options_of
-from .trials import CURVES, Algorithm, Point, Result
-
-
-def digest(*parts: object) -> str:
-    """A hash of plain values."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+from .grids import Point
+from .trials import Result, options_in_effect
 
 
 @functools.cache
@@ -31,26 +26,6 @@ def library_hash() -> str:
     return digest(sources, versions, sys.version_info[:2])
 
 
-def result_keys(point: Point, algorithms: dict[str, Algorithm], version: str | None) -> dict[str, str | None]:
-    """The key of each algorithm's results at a point, or None if they are not to be cached.
-
-    Nothing can tell all that a user's function depends on, so it counts by its names and the user's `version`.
-    """
-    graph = point.network
-    network = None if graph is None else (list(graph.nodes(data=True)), list(graph.edges(data=True)))
-    instances = digest(library_hash(), point.seed, point.setup, point.rules, network, name_of(point.routing))
-
-    def key(name: str, algorithm: Algorithm) -> str | None:
-        is_users = callable(algorithm) or callable(point.routing)
-        if is_users and version is None:
-            return None
-        options = options_of(algorithm) if callable(algorithm) else CURVES[algorithm]
-        vouched = (name, version, callable(algorithm), callable(point.routing)) if is_users else None
-        return digest(instances, name_of(algorithm), vouched, [point.options[o] for o in options])
-
-    return {name: key(name, algorithm) for name, algorithm in algorithms.items()}
-
-
 def _default_folder() -> Path:
     """In the working folder, or at the top of this project's clone from anywhere within it, as from `notebooks/`."""
     here = Path.cwd()
@@ -59,12 +34,30 @@ def _default_folder() -> Path:
 
 
 class Cache:
-    """The cache in `folder`, or in ``$TETRIS_CACHE`` or ``.tetris-cache`` if True. False keeps nothing."""
+    """The cache in `folder`, or in ``$TETRIS_CACHE`` or ``.tetris-cache`` if True. False keeps nothing.
 
-    def __init__(self, folder: bool | str | os.PathLike[str] | None) -> None:
+    Nothing can tell all that a user's function depends on, so its results are kept only under a `version`.
+    """
+
+    def __init__(self, folder: bool | str | os.PathLike[str] | None, version: str | None = None) -> None:
         if folder is True:
             folder = os.environ.get("TETRIS_CACHE") or _default_folder()
         self.folder = Path(folder).absolute() if folder and folder != "off" else None
+        self.version = version
+
+    def keys(self, point: Point) -> dict[str, str | None]:
+        """The key of each algorithm's results at a point, or None if they are not to be cached."""
+        contents, keys = point.contents(), dict.fromkeys(point.algorithms)
+        instances = digest(library_hash(), point.seed, point.setup, point.rules, contents)
+        for name, algorithm in point.algorithms.items():
+            what = (
+                identity(algorithm) if callable(algorithm) else (algorithm, options_in_effect(algorithm, point.options))
+            )
+            if not (callable(algorithm) or callable(point.routing)):
+                keys[name] = digest(instances, what)
+            elif self.version is not None and what and contents["routing"]:
+                keys[name] = digest(instances, what, name, self.version)
+        return keys
 
     def read(self, key: str | None) -> dict[int, Result]:
         """The results under a key, by trial. Nothing is kept under None."""
@@ -78,15 +71,15 @@ class Cache:
         for line in lines:
             text, _, checksum = line.rpartition(" ")
             if checksum == digest(key, text):
-                trial, *values = text.split()
-                results[int(trial)] = tuple(map(float, values))
+                trial, *values = json.loads(text)
+                results[trial] = Result(*values)
         return results
 
     def write(self, key: str | None, trial: int, result: Result) -> None:
         """Keep one result. If the folder cannot be written, say so once and go on without it."""
         if self.folder is None or key is None:
             return
-        text = " ".join([str(trial), *(repr(float(value)) for value in result)])
+        text = json.dumps([trial, *result])
         try:
             if not self.folder.exists():
                 self.folder.mkdir(parents=True, exist_ok=True)

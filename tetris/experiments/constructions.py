@@ -6,9 +6,10 @@ from typing import Any
 
 import networkx as nx
 
+from .._support.fields import as_tuple
 from .._support.limits import limit
 from ..errors import InputError, short_repr
-from ..instance import Instance, Link, Node, NodeId, Request, as_tuple
+from ..instance import Instance, Link, Node, NodeId, Request
 from ..physics import Decoherence
 
 

@@ -1,6 +1,7 @@
 """Instances drawn from a setup, on a random network or on the user's own."""
 
-from dataclasses import replace
+import os
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -8,15 +9,15 @@ import networkx as nx
 import numpy as np
 
 from .. import physics
-from .._support.limits import limit_size
+from .._support.fields import derived
 from ..errors import InputError, error_prefix, integer, log, short_repr
 from ..formats.files import File
 from ..formats.networks import read_network
 from ..formats.requests import read_requests
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..routing import Router, route
-from . import diagnostics
-from .repeaters import with_repeaters
+from .diagnostics import notes_on_loss, notes_on_paths
+from .repeaters import hardware_of, with_repeaters
 from .sampling import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, random_stream, setup_named
 
@@ -31,12 +32,6 @@ _OVERRIDES = {
     "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km", "loss_db_per_km", "max_link_km"],
     "loss_db_per_km": ["loss_per_km", "loss_db_per_km"],
 }
-
-
-def topology(setup: str = "simulator", seed: int = 0, trial: int = 0, **parameters: Any) -> nx.Graph:
-    """The random network of `generate`, with each node's place as ``x_km`` and ``y_km``."""
-    chosen = setup_named(setup, **parameters)
-    return waxman(chosen.nodes, chosen.alpha, random_stream(seed, trial, "topology"))
 
 
 def generate(
@@ -81,36 +76,42 @@ def generate(
     >>> len(tetris.generate("text", seed=1, requests=30).requests)
     30
     """
-    chosen = setup_named(setup, **parameters)
-    reading = dict(zip(READING, (default_length_km, encoding, length_column, length_unit)))
-    graph = None if network is None else read_user_network(network, parameters | reading)
-    uses_eq3 = chosen.link_prob is None and chosen.attempts is None
-    if uses_eq3 and physics.attempts_per_slot(chosen.slot_ms, chosen.entangle_ms) == 0:
-        log.warning("slot_ms: %g is shorter than one attempt, so Eq. 3 gives every link probability 0", chosen.slot_ms)
-    instance = draw_instance(with_requests(chosen, graph, network, encoding), seed, trial, graph, routing)
-    for note in diagnostics.notes_on_setup(chosen, None if graph is None else instance):
+    chosen, graph = setup_named(setup, **parameters), None
+    if network is not None:
+        units = {"length_column": length_column, "length_unit": length_unit}
+        graph = read_network(
+            network, default_length_km, encoding, needs_lengths=parameters.get("link_prob") is None, **units
+        )
+    chosen = derived(chosen, requests=listed_requests(chosen.requests, graph, chosen.nodes, network, encoding))
+    instance = draw_instance(chosen, seed, trial, graph, routing)
+    given = [name for name, value in parameters.items() if value is not None]
+    for note in notes_on_drawing(chosen, graph, given, instance):
         log.warning("%s", note)
     return instance
 
 
-def read_user_network(network: nx.Graph | File, parameters: dict[str, Any]) -> nx.Graph:
-    """Read a network as the `parameters` of `generate` say, and note which of them it overrides."""
-    reading: dict[str, Any] = {name: parameters.get(name) for name in READING}
-    graph = read_network(network, needs_lengths=parameters.get("link_prob") is None, **reading)
-    stated = {key for item in [*graph.nodes.values(), *graph.edges.values()] for key in item}
-    overridden = ["nodes", "alpha", *(name for key in _OVERRIDES if key in stated for name in _OVERRIDES[key])]
-    if ignored := [name for name in dict.fromkeys(overridden) if parameters.get(name) is not None]:
-        log.warning("%s: no effect where the network states its own", ", ".join(ignored))
-    return graph
-
-
-def with_requests(setup: Setup, graph: nx.Graph | None, network: object, encoding: str | None) -> Setup:
-    """The setup with its requests, if they are listed, read as `Request`s. `graph` was read from `network`."""
-    if isinstance(setup.requests, int):
-        return setup
-    nodes = nx.empty_graph(setup.nodes) if graph is None else graph
+def listed_requests(requests: Any, graph: nx.Graph | None, nodes: int, network: object, encoding: str | None) -> Any:
+    """Requests as `Request`s, unless they are a count. `graph` was read from `network`; without, there are `nodes`."""
+    if not isinstance(requests, Iterable | os.PathLike):
+        return requests
     originals = network if isinstance(network, nx.Graph) else ()
-    return replace(setup, requests=tuple(read_requests(setup.requests, nodes, encoding, originals)))
+    return tuple(read_requests(requests, nx.empty_graph(nodes) if graph is None else graph, encoding, originals))
+
+
+def notes_on_drawing(setup: Setup, own: nx.Graph | None, given: list[str], instance: Instance | None) -> Iterator[str]:
+    """Notes on a setup whose parameters `given` are the user's, and on its `instance` on their `own` network."""
+    yield from notes_on_loss(setup.loss_per_km)
+    if setup.link_prob is None and setup.attempts is None and _attempts(setup) == 0:
+        yield f"slot_ms: {setup.slot_ms:g} is shorter than one attempt, so Eq. 3 gives every link probability 0"
+    if own is None or instance is None:
+        return
+    stated = {key for item in [*own.nodes.values(), *own.edges.values()] for key in item}
+    overridden = ["nodes", "alpha", *(name for key in stated for name in _OVERRIDES.get(key, ()))]
+    if ignored := [name for name in given if name in overridden]:
+        yield f"{', '.join(ignored)}: no effect where the network states its own"
+    if len(instance.nodes) > len(own) and (uneven := hardware_of(own)[1]):
+        yield f"{', '.join(uneven)}: the network's nodes differ, so the added repeaters have the setup's"
+    yield from notes_on_paths(instance)
 
 
 def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, routing: str | Router | None) -> Instance:
@@ -119,7 +120,6 @@ def draw_instance(setup: Setup, seed: int, trial: int, own: nx.Graph | None, rou
     graph = _random_network(setup.nodes, setup.alpha, seed, trial, "topology") if own is None else own
     if setup.max_link_km is not None:  # requests are still drawn on the network as it was
         graph = with_repeaters(graph, setup.max_link_km)
-    limit_size(len(graph), graph.size(), 0, setup.slots)
     instance = Instance(
         _nodes(setup, graph, random_stream(seed, trial, "memory")),
         _links(setup, graph, random_stream(seed, trial, "fidelity")),
@@ -157,9 +157,12 @@ def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[
     return (low + (high - low) * heights).round(9).clip(low, high).tolist()
 
 
+def _attempts(setup: Setup) -> int:
+    return physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
+
+
 def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
-    attempts = physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
-    links = []
+    attempts, links = _attempts(setup), []
     for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
         prob = given.get("prob", setup.link_prob)
         if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance

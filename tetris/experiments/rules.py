@@ -5,14 +5,17 @@ another instance of it, on which every scheduler, a user's too, is run and score
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Any
 
-from ..errors import one_of
-from ..instance import Instance, Link, Node, NodeId
+from .._support.fields import derived
+from ..algorithms.authors_baselines import BASELINES
+from ..errors import InputError, one_of
+from ..instance import Instance, Link, NodeId
+from ..names import built_in
 from ..physics import attempts_per_slot
-from .instances import shared
 from .setups import Setup
 
 UNMODELLED = "the authors' code does not model this, but rules='equations' does"
@@ -29,8 +32,7 @@ class _WithEnds(Instance):
     """Eq. 4, as if the two ends had to swap as well."""
 
     def path_prob(self, path: Sequence[NodeId]) -> float:
-        source, target = (self.nodes[self.index[end]] for end in (path[0], path[-1]))
-        return super().path_prob(path) * source.swap_prob * target.swap_prob
+        return super().path_prob(path) * self.node(path[0]).swap_prob * self.node(path[-1]).swap_prob
 
 
 @dataclass(frozen=True)
@@ -56,19 +58,24 @@ class Rules:
 
     def apply(self, instance: Instance) -> Instance:
         """The instance that is scheduled and scored in place of a routed one."""
-        if self.probability == "Eq. 4" and not self.extra_decay:
+        if self == Rules():
             return instance
+        if instance.extensions:
+            raise InputError(f"{', '.join(instance.extensions)}: {UNMODELLED}")
         nodes, links = instance.nodes, instance.links
         fidelities = [_aged(instance, link) if self.extra_decay else link.fidelity for link in links]
         probs = [instance.link_prob(link.source, link.target) for link in links]
         if self.probability == "by length" and links:
             x = math.sqrt(fmean(probs)) * fmean(node.swap_prob for node in nodes)
             probs = [math.sqrt(x)] * len(links)
-            nodes = [shared(Node, node.id, node.memory, 1.0) for node in nodes]
-        links = [shared(Link, e.source, e.target, f, p, e.length_km) for e, f, p in zip(links, fidelities, probs)]
+            nodes = tuple(derived(node, swap_prob=1.0) for node in nodes)
+        links = tuple(derived(link, fidelity=f, prob=p) for link, f, p in zip(links, fidelities, probs))
         kind = {"Eq. 4": Instance, "by length": _ByLength, "with ends": _WithEnds}[self.probability]
-        batch = instance.slots, instance.slot_ms, instance.fidelity_threshold, instance.decoherence
-        return kind(nodes, links, instance.requests, *batch, instance.entangle_ms, instance.loss_per_km)
+        return derived(instance, kind, nodes=nodes, links=links)
+
+    def function_for(self, name: str) -> Callable[..., Any]:
+        """The scheduler or the bound that a name stands for under these rules."""
+        return BASELINES[name] if self.own_baselines and name in BASELINES else built_in(name)
 
 
 def _aged(instance: Instance, link: Link) -> float:

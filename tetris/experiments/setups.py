@@ -1,14 +1,17 @@
 """Section VII-A: the three setups, the hard families that go beyond them, and the random streams of their trials."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import physics
-from .._support.limits import LIMITS, limit_size
-from ..errors import InputError, check_field, integer, number, one_of, positive_or_infinite
+from .._support.fields import check_fields
+from .._support.limits import limit_size
+from ..errors import InputError, integer, number, one_of
 
 
 @dataclass(frozen=True)
@@ -62,37 +65,20 @@ class Setup:
     loss_db_per_km: float | None = None
     """The fibre's attenuation as a data sheet gives it, in place of `loss_per_km`. λ = 0.045 is 0.195 dB/km."""
     max_link_km: float | None = None
-    """Cut each longer fibre into equal links by adding repeaters. They get memory like any node, and no requests."""
+    """Cut each longer fibre into equal links by adding repeaters, which make no requests. They have the hardware that
+    all the network's nodes state alike, and else the setup's."""
 
     def __post_init__(self) -> None:
-        most = LIMITS["memory units at a node"]
-        check_field(self, "nodes", integer, 2)
-        check_field(self, "slots", integer, 1)
-        check_field(self, "request_law", one_of, ["repeated", "uniform", "borrowed"])
-        check_field(self, "fidelity_law", one_of, ["half-normal", "uniform"])
+        check_fields(self, nodes=partial(integer, low=2), requests=_requests)
         if self.loss_db_per_km is not None:
-            loss = number("loss_db_per_km", self.loss_db_per_km) / physics.DB_PER_LOSS
-            object.__setattr__(self, "loss_per_km", loss)
-        if self.max_link_km is not None:
-            check_field(self, "max_link_km", positive_or_infinite)
-        check_field(self, "coherence_ms", positive_or_infinite)
-        check_field(self, "loss_per_km", number)
-        check_field(self, "max_fidelity", number, 0.25, 1, above=True)
-        physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)  # which knows their ranges
-        check_field(self, "min_fidelity", number, 0.25, self.max_fidelity, above=True)
-        for name in ["a", "b", "kappa", "alpha", "slot_ms", "entangle_ms"]:
-            check_field(self, name, number, above=True)
-        for name in ["memory", "memory_spread"]:
-            check_field(self, name, integer, 0, most)
-        for name in ["swap_prob", "fidelity_threshold"]:
-            check_field(self, name, number, 0, 1)
-        if self.attempts is not None:
-            check_field(self, "attempts", integer, 0, most)
-        if self.link_prob is not None:
-            check_field(self, "link_prob", number, 0, 1)
-        if not isinstance(self.requests, Iterable) and not hasattr(self.requests, "__fspath__"):
-            check_field(self, "requests", integer)
+            object.__setattr__(self, "loss_per_km", self.loss_db_per_km / physics.DB_PER_LOSS)
+        physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)  # which checks them together
+        number("min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True)
         limit_size(self.nodes, 0, self.requests if isinstance(self.requests, int) else 0, self.slots)
+
+
+def _requests(name: str, value: object) -> object:
+    return value if isinstance(value, Iterable | os.PathLike) else integer(name, value)
 
 
 # Beyond the paper: where memory is so scarce, or so sought after, that the scheduler matters.

@@ -1,13 +1,15 @@
 """`summary`: a sweep's means and intervals as a tidy table of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
-from ..errors import log, one_of
-from .labels import with_lists_named
-from .statistics import FIDELITY, estimates
-from .trials import KEYWORDS
+from ..errors import InputError, one_of
+from .grids import DRAWING, KEYWORDS
+from .statistics import mean, ratio
+
+FIDELITY, ACCEPTED = METRICS = ["expected_fidelity_sum", "expected_accepted"]
 
 
 def summary(
@@ -20,7 +22,7 @@ def summary(
     """The means over a sweep's trials, with 95% intervals. The columns are `by`, algorithm, mean, low and high.
 
     Any other parameter that varies in the table gets a column too, so that only trials are averaged. With a single
-    trial there is no interval, and ``low`` and ``high`` are NaN.
+    trial there is no interval, and ``low`` and ``high`` are NaN. A mean is over the trials that a curve has.
 
     Parameters
     ----------
@@ -31,7 +33,8 @@ def summary(
     metric
         The column to average.
     relative_to
-        An algorithm. Each mean is then a share of that one's, and the interval is paired by trial.
+        An algorithm. Each mean is then a share of that one's, over the trials that both have, and the interval is
+        paired. Trials pair only if they were drawn and scored alike, whatever the algorithms' own options were.
     margin
         Give the margin of `relative_to` over each algorithm, which is 1 minus the share.
 
@@ -42,46 +45,69 @@ def summary(
     >>> list(tetris.summary(table, by="requests", relative_to="ub"))
     ['requests', 'algorithm', 'mean', 'low', 'high']
     """
-    keys = [one_of("by", name, list(table)) for name in ([by] if isinstance(by, str) else by)]
-    table = with_lists_named(table)
-    return means_by(table, keys + hidden_parameters(table, keys, metric), metric, relative_to, margin)
-
-
-def means_by(table: pd.DataFrame, keys: list[str], metric: str, relative_to: str | None, margin: bool) -> pd.DataFrame:
-    """`summary`, averaged over whatever is not among the `keys`."""
-    one_of("metric", metric, list(table))
+    keys = [one_of("by", name, list(table)) for name in ([by] if isinstance(by, str) else by) if name != "algorithm"]
+    rows = with_lists_named(table.dropna(subset=one_of("metric", metric, list(table))))
+    keys += _also_varied(rows, keys, metric)
+    rows = rows.drop_duplicates([*keys, "algorithm", "trial", metric])
+    if rows.duplicated([*keys, "algorithm", "trial"]).any():
+        raise InputError("table: a trial has several results; label each sweep, as in table.assign(start='any')")
     if relative_to is not None or margin:
-        one_of("relative_to", relative_to, list(table.algorithm[table[metric].notna()].unique()))
-    keys = [key for key in keys if key != "algorithm"]
-    if table.drop_duplicates([*keys, "trial", "algorithm", metric]).duplicated([*keys, "trial", "algorithm"]).any():
-        log.warning("a trial has several results, which are averaged; label each sweep, as in assign(name='first')")
-    # A constant stands in for the keys of a sweep that has one point.
-    by_point = estimates(table if keys else table.assign(point=0), keys or "point", metric, relative_to)
-    rows = []
-    for point, by_algorithm in by_point.iterrows():
-        labels = point if len(keys) > 1 else [point][: len(keys)]
-        for name, (value, error) in by_algorithm.items():
-            mean = 1 - value if margin else value
-            rows.append((*labels, name, mean, mean - error, mean + error))
-    return pd.DataFrame(rows, columns=[*keys, "algorithm", "mean", "low", "high"])
+        rows = _paired(rows, keys, metric, one_of("relative_to", relative_to, list(rows.algorithm.unique())))
+    found = []
+    for point, at in _groups(rows, keys):
+        for name, curve in at.groupby("algorithm", sort=False):
+            value, error = mean(curve[metric]) if relative_to is None else ratio(curve[metric], curve["reference"])
+            value = 1 - value if margin else value
+            found.append((*point, name, value, value - error, value + error))
+    return pd.DataFrame(found, columns=[*keys, "algorithm", "mean", "low", "high"])
 
 
-def parameters_of(table: pd.DataFrame) -> list[str]:
-    """The columns that tell a sweep's points apart. Any other column of floats counts as a result."""
-    labels = [name for name in table if name in KEYWORDS or not pd.api.types.is_float_dtype(table[name])]
-    return [name for name in labels if name not in ("trial", "algorithm")]
-
-
-def hidden_parameters(table: pd.DataFrame, keys: list[str], metric: str) -> list[str]:
+def _also_varied(table: pd.DataFrame, keys: list[str], metric: str) -> list[str]:
     """The parameters over which a mean by `keys` and algorithm would average."""
-    hidden: list[str] = []
-    for name in sorted(parameters_of(table), key=lambda name: name not in KEYWORDS):
-        # A column of the user's own may be a result. It is a parameter only if it tells one trial's rows apart.
-        alike = [*keys, *hidden, "algorithm", *([] if name in KEYWORDS else ["trial"])]
-        if name != metric and _count_distinct(table, [*alike, name]) > _count_distinct(table, alike):
-            hidden.append(name)
-    return hidden
+    found: list[str] = []
+    candidates = table.columns.difference([*keys, *METRICS, metric, "trial", "algorithm"], sort=False)
+    for name in sorted(candidates, key=lambda name: name not in KEYWORDS):
+        alike = [*keys, *found, *([] if name in DRAWING else ["algorithm", "trial"])]
+        tells_rows_apart = len(table.drop_duplicates([*alike, name])) > (
+            len(table.drop_duplicates(alike)) if alike else 1
+        )
+        # A column of the user's own may hold a result, whose values belong to single trials.
+        if tells_rows_apart and (name in KEYWORDS or table.groupby(name).trial.min().nunique() == 1):
+            found.append(name)
+    return found
 
 
-def _count_distinct(table: pd.DataFrame, columns: list[str]) -> int:
-    return len(table[list(dict.fromkeys(columns))].astype(str).drop_duplicates())
+def _paired(rows: pd.DataFrame, keys: list[str], metric: str, relative_to: str) -> pd.DataFrame:
+    """The rows for whose very instance the algorithm `relative_to` has a result, with that as ``reference``."""
+    drawing = [name for name in rows if name in DRAWING]
+    theirs, parts = rows[rows.algorithm == relative_to].rename(columns={metric: "reference"}), []
+    on = [*drawing, "trial"]
+    for _, at in _groups(rows, keys):
+        # It is taken with the same options if it was run with those, and else with any, if that makes no difference.
+        reference = at[at.algorithm == relative_to].rename(columns={metric: "reference"})
+        if reference.empty:
+            reference = theirs.drop_duplicates([*on, "reference"]).drop_duplicates(on, keep=False)
+        parts.append(at.merge(reference[[*on, "reference"]], on=on))
+    paired = pd.concat(parts)
+    if alone := sorted(set(rows.algorithm) - set(paired.algorithm)):
+        differing = ", ".join(name for name in rows if name in KEYWORDS and rows[name].nunique(dropna=False) > 1)
+        raise InputError(f"relative_to: {alone[0]!r} has no trial in common with {relative_to!r}; see {differing}")
+    return paired
+
+
+def _groups(table: pd.DataFrame, keys: list[str]) -> Iterable[tuple[Any, pd.DataFrame]]:
+    return table.groupby(keys, sort=False, dropna=False) if keys else [((), table)]
+
+
+def with_lists_named(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a short text for each list, such as one of requests, since pandas cannot group by lists."""
+    names: dict[str, str] = {}  # by a list's whole text
+
+    def name(value: Any) -> Any:
+        if isinstance(value, str) or not isinstance(value, Collection):
+            return value if isinstance(value, Hashable) else str(value)
+        text = str(value if isinstance(value, dict) else list(value))
+        return names.setdefault(text, text if len(text) <= 20 else f"list {len(names) + 1} ({len(value)})")
+
+    named = {column: table[column].map(name) for column in table if table[column].dtype == object}
+    return table.assign(**named).reset_index(drop=True)

@@ -1,6 +1,6 @@
 """The two JSON formats, `tetris-instance` and `tetris-schedule`.
 
-Version 2 adds the optional fields of `extended`. A file that uses none of them is written as version 1.
+Version 2 adds the optional fields that go beyond the paper. A file that uses none of them is written as version 1.
 """
 
 import json
@@ -8,9 +8,10 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from .._support.fields import as_tuple, node_id
 from .._support.limits import limit, limit_size
 from ..errors import InputError, error_prefix, integer, number, one_of, short_repr
-from ..instance import NODE_EXTENSIONS, REQUEST_EXTENSIONS, Instance, Link, Node, Request, as_tuple, node_id
+from ..instance import NODE_EXTENSIONS, REQUEST_EXTENSIONS, Instance, Link, Node, Request
 from ..physics import Decoherence
 from ..schedule import Plan, Schedule, is_purified, plan_fields
 from .files import File, file_prefix, parse_json, parse_number, read_text, write_atomically

@@ -155,6 +155,8 @@ def write_atomically(file: File, data: bytes) -> None:
         if Path(file).exists() and not Path(file).is_file():  # a device or a pipe must not be replaced
             Path(file).write_bytes(data)
             return
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise InputError(f"{file_prefix(file)}cannot be written: it is write-protected")
         try:
             with open(draft, "xb") as stream:
                 stream.write(data)

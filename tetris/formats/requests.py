@@ -7,9 +7,10 @@ from typing import Any
 
 import networkx as nx
 
+from .._support.fields import as_tuple
 from .._support.limits import limit
 from ..errors import InputError, error_prefix, integer, log, short_repr
-from ..instance import REQUEST_EXTENSIONS, NodeId, Request, as_tuple
+from ..instance import REQUEST_EXTENSIONS, NodeId, Request
 from .comments import without_comment_rows, without_trailing_comment
 from .files import File, file_prefix, read_text
 from .names import are_whole_numbers, node_name, plain_name, whole_name

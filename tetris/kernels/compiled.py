@@ -6,10 +6,9 @@ called from another file. Ours lies in a folder named after a hash of all the fi
 
 import hashlib
 import os
-import pickle
 import tempfile
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +17,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from .._support.interrupts import deferred_interrupt
+from .._support.progress import tell
 from .._support.source import ROOT, SOURCES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +39,7 @@ def _cache_folder() -> str | None:
     return None
 
 
-_CONSTANTS = ("physics.py", "extended.py", "numerology.py")  # kernels freeze constants from these
+_CONSTANTS = ("physics.py", "numerology.py", "_support/fields.py")  # kernels freeze constants from these
 _FOLDER = _cache_folder()
 
 
@@ -50,12 +50,9 @@ def kernel(function: Function) -> Function:
     try:  # numba picks the cache's place when it decorates
         # Inlining lets numba drop its reference counting between kernels.
         options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
-        compiled = numba.njit(cache=_FOLDER is not None, **options)(function)
+        return numba.njit(cache=_FOLDER is not None, **options)(function)
     finally:
         config.CACHE_DIR = before
-    with suppress(AttributeError):  # without it, numba's cache works as it always does
-        _heal_damaged_files(compiled)
-    return compiled
 
 
 def uninterrupted() -> AbstractContextManager[object]:
@@ -66,43 +63,18 @@ def uninterrupted() -> AbstractContextManager[object]:
     return deferred_interrupt(unless=global_compiler_lock.is_locked)
 
 
-def _heal_damaged_files(compiled: Any) -> None:
-    """numba trusts its cache. Make a damaged file count as absent, so that its kernel is compiled and saved again.
+class _Notice(event.Listener):
+    """Says once that kernels are being compiled, since that can take a minute."""
 
-    numba offers no hook for this. If any of these private names has gone, this raises before it changes anything.
-    """
-    files = compiled._cache._cache_file
-    dump, data_path, load_index, _ = files._dump, files._data_path, files._load_index, files._load_data
+    is_given = False
 
-    def dump_with_checksum(content: Any) -> bytes:
-        data = dump(content)
-        return data + hashlib.sha256(data).digest()  # damaged machine code would load, and then crash
+    def on_start(self, event: Any) -> None:
+        if not self.is_given and event.data["dispatcher"].py_func.__module__.startswith("tetris."):
+            self.is_given = True
+            tell("tetris: compiling, which later runs will not need to do")
 
-    def load_checked_data(name: str) -> Any:
-        data = Path(data_path(name)).read_bytes()
-        return pickle.loads(data) if hashlib.sha256(data[:-32]).digest() == data[-32:] else None
-
-    def load_index_or_nothing() -> Any:
-        try:
-            return load_index()
-        except Exception:  # unpickling may raise anything
-            return {}
-
-    files._dump, files._load_data, files._load_index = dump_with_checksum, load_checked_data, load_index_or_nothing
+    def on_end(self, event: Any) -> None:
+        pass
 
 
-def before_compiling(notify: Callable[[], None]) -> None:
-    """Call `notify` once, if and when numba first has to compile something."""
-
-    class Listener(event.Listener):
-        told = False
-
-        def on_start(self, event: event.Event) -> None:
-            if not self.told:
-                self.told = True
-                notify()
-
-        def on_end(self, event: event.Event) -> None:
-            pass
-
-    event.register("numba:compile", Listener())
+event.register("numba:compile", _Notice())

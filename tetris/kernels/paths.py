@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.limits import limit
 from ..instance import Instance, Path
 from ..numerology import THRESHOLD_SLACK
 from ..schedule import Plan
@@ -63,6 +64,8 @@ def path_arrays(instance: Instance) -> Paths:
     terms = [instance.terms_of(instance.requests[members[0]]) for members in groups.values()]
     paths: dict[Path, int] = {}  # groups may share a path, which is worked out once
     place = np.array([paths.setdefault(path, len(paths)) for key in groups for path in key[0]], np.int64)
+    hops = np.array([len(path) - 1 for path in paths], np.int64)[place]
+    limit("hops^3 x slots over all paths", int((hops**3).sum()) * instance.slots)
     width = max(map(len, paths), default=2)
     nodes, losses = np.zeros((len(paths), width), np.int64), np.zeros((len(paths), width - 1))
     for p, path in enumerate(paths):
@@ -72,7 +75,7 @@ def path_arrays(instance: Instance) -> Paths:
     return Paths(
         nodes[place],
         losses[place],
-        hops=np.array([len(path) - 1 for path in paths], np.int64)[place],
+        hops,
         prob=np.array([instance.path_prob(path) for path in paths], float)[place],
         group=np.array([g for g, key in enumerate(groups) for _ in key[0]], np.int64),
         members=np.array([i for members in groups.values() for i in members], np.int64),

@@ -97,7 +97,7 @@ def fidelity_of(loss: float) -> float:
 
 @kernel
 def decay_between(hardware: Hardware, u: int, v: int) -> Decay:
-    """The `Decay` of a pair that nodes u and v hold. Equals `extended.decoherence_between`."""
+    """The `Decay` of a pair that nodes u and v hold. Equals `physics.shared_decay`."""
     steps = hardware.nodes[u]["step"], hardware.nodes[v]["step"]
     slow, step = min(steps), max(steps)
     if slow < step:
@@ -150,6 +150,17 @@ def holding_interval(row: np.ndarray, k: int, hops: int) -> tuple[int, int, int]
     left = row[k - 1]["entangle"] - 1 if k > 0 else end
     right = row[k]["entangle"] - 1 if k < hops else end
     return min(left, right), max(left, right), end
+
+
+@kernel
+def holds(row: np.ndarray, nodes: np.ndarray, marked: np.ndarray, first: int, last: int) -> bool:
+    """Whether the numerology holds a unit at a marked node, in a column from `first` through `last`."""
+    for k, v in enumerate(nodes):
+        if marked[v]:
+            start, _, end = holding_interval(row, k, len(nodes) - 1)
+            if start <= last and first < end:
+                return True
+    return False
 
 
 @kernel

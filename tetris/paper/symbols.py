@@ -7,8 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from tetris.errors import InputError
-from tetris.extended import refuse_extensions
-from tetris.instance import Instance, NodeId, Path
+from tetris.instance import Instance, NodeId, Path, refuse_extensions
 from tetris.numerology import THRESHOLD_SLACK, Numerology, fidelity, remaining_memory
 
 Cell = tuple[NodeId, int]  # (v, t)

@@ -11,10 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from ..errors import log
 from ..formats.lengths import are_degrees
 from ..formats.names import node_name
-from ..instance import Path
 from ..schedule import Schedule
 from .style import RED, label_axes, plain_text
 
@@ -37,8 +35,6 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
         ax.set_aspect(1)
     plans = () if schedule is None else schedule.accepted
     paths = [[node for node in plan.path if node in graph] for plan in plans]  # added repeaters are not on the map
-    if strays := sum(not _is_on_map(graph, plan.path) for plan in plans):
-        log.warning("%d of the %d plans leave this graph; is it the one that was scheduled?", strays, len(plans))
     if uses := Counter(frozenset(ends) for path in paths for ends in pairwise(path) if graph.has_edge(*ends)):
         most = max(uses.values())
         widths = [1 + 5 * count / most for count in uses.values()]
@@ -47,11 +43,6 @@ def network(ax: Axes, graph: nx.Graph, schedule: Schedule | None = None, names: 
         ax.legend(handles=marks, title="Plans on a link", frameon=False, fontsize=8)
     _name_busiest(ax, places, Counter(node for path in paths for node in path), names)
     label_axes(ax, *axes)
-
-
-def _is_on_map(graph: nx.Graph, path: Path) -> bool:
-    """Whether the graph has a path's ends and, added repeaters apart, its links."""
-    return path[0] in graph and path[-1] in graph and nx.is_path(graph, [node for node in path if node in graph])
 
 
 def _name_busiest(ax: Axes, places: dict[Any, Any], uses: Counter[Any], most: int) -> None:

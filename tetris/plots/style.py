@@ -2,7 +2,7 @@
 
 import io
 import math
-import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,8 @@ PINK = "#CC79A7"
 SKY = "#56B4E9"
 YELLOW = "#F0E442"
 PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY]
+_OWN_COLOURS = ["#44AA99", "#999933", "#AA4499", "#663300"]  # for the user's curves, beside those with a colour below
+DASHES = ["-", "--", "-.", ":"]
 _CURVES = {
     "fnpr": ("FNPR", BLUE, "o", "-"),
     "flto": ("FLTO", RED, "s", "-"),
@@ -58,6 +60,7 @@ AXES = {
     "coherence_ms": "Coherence time (ms)",
     "cutoff": "Cutoff (slots)",
 }
+MAY_BE_NONE = ["attempts", "link_prob", "loss_db_per_km", "max_link_km", "network", "cutoff"]
 VALUES = {  # as a panel's title has them
     "rules": {
         "published": "The authors' code",
@@ -69,35 +72,32 @@ VALUES = {  # as a panel's title has them
 }
 
 
-def source(setup: str, rules: str = "equations") -> str:
-    """The sentence by which a figure says which setup and rules it shows."""
-    return f"Trials are drawn from the `{setup}` setup, and scored by {VALUES['rules'][rules].lower()}."
-
-
 def title_of(name: object) -> str:
     """How a curve, parameter or metric is written for readers."""
     return _CURVES[name][0] if name in _CURVES else AXES.get(str(name), str(name))
 
 
 def setting_title(name: str, value: Any) -> str:
-    """How a parameter's value is written for readers."""
-    return VALUES.get(name, {}).get(value) or f"{title_of(name)}: {value_title(value)}"
+    """How a parameter's value is written for readers. A sweep that left it alone has a blank."""
+    text = value_title(value) if name in MAY_BE_NONE else value_title(value, blank="default")
+    return VALUES.get(name, {}).get(value) or f"{title_of(name)}: {text}"
 
 
-def value_title(value: Any) -> str:
+def value_title(value: Any, blank: str = "None") -> str:
     """A value as the user gave it. pandas turns a None into NaN, and the whole numbers beside it into floats."""
     if isinstance(value, float):
-        return "None" if math.isnan(value) else str(value).removesuffix(".0")
+        return blank if math.isnan(value) else str(value).removesuffix(".0")
     return str(value)
 
 
-def style_of(name: str, position: int = 0) -> dict[str, Any]:
-    """A curve's colour, marker and dashes. One of the user's own gets them from its name and position."""
+def style_of(name: str, beside: Sequence[str] = ()) -> dict[str, Any]:
+    """A curve's colour, marker and dashes. One of the user's own gets them from its place among the names `beside`."""
+    own = [each for each in dict.fromkeys([*beside, name]) if each not in _CURVES]
     if name in _CURVES:
         _, colour, marker, dashes = _CURVES[name]
     else:
-        colour = ["#44AA99", "#999933", "#AA4499", "#663300"][zlib.crc32(name.encode()) % 4]
-        marker, dashes = "hpd<>8"[position % 6], "-."
+        place, colours = own.index(name), _OWN_COLOURS if _CURVES.keys() & beside else [*PALETTE, "black", "0.55"]
+        colour, marker, dashes = colours[place % len(colours)], "hpd<>8"[place % 6], DASHES[place % len(DASHES)]
     return {"color": colour, "marker": marker, "linestyle": dashes, "markersize": 5.5, "markerfacecolor": "none"}
 
 

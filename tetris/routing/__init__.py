@@ -1,21 +1,15 @@
-"""Ways of making path sets, one module each, all called as ``method(demand)``. See `route`."""
+"""The paper's ways of making path sets, one module each, all called as ``method(demand)``. See `route`."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 
+from .._support.fields import counted, derived, positive
 from .._support.interrupts import plain_interrupts
-from .._support.plugins import built_in, name_of, user_function
-from ..errors import error_prefix, integer, number
+from .._support.plugins import name_of
+from ..errors import error_prefix
 from ..instance import Instance, NodeId, require_instance
+from ..names import built_in, named
 
-Router = Callable[[Instance], Instance | Iterable[Iterable[Sequence[NodeId]]]]
-
-METHODS = {
-    "greedy": ".routing.greedy",
-    "qcast": ".routing.qcast",
-    "reps": ".routing.reps",
-    "fidelity": ".routing.fidelity",
-}
+Router = Callable[..., Instance | Iterable[Iterable[Sequence[NodeId]]]]
 
 
 @plain_interrupts()
@@ -47,20 +41,18 @@ def route(
     """
     from .demand import Demand
 
-    if own := user_function("routing", method):
-        result = own(instance)
+    require_instance(instance)
+    router = named("routing", method, "routing")
+    if callable(router):
+        result = router(instance)
         if isinstance(result, Instance):
             result = [request.paths for request in result.requests]
         with error_prefix(f"routing {name_of(method)}: "):
             return route_missing(instance.with_paths(result))
-    find = built_in("routing", method, METHODS)
     if paths is None:
-        paths = 5 if method == "fidelity" else 1
-    require_instance(instance)
-    demand = Demand(
-        instance, integer("paths", paths, 1, 100), number("budget_factor", budget_factor, 0, 1e6, above=True)
-    )
-    find(demand)
+        paths = 5 if router == "fidelity" else 1
+    demand = Demand(instance, counted("paths", paths), positive("budget_factor", budget_factor, high=1e6))
+    built_in(router)(demand)
     return instance.with_paths(demand.path_sets())
 
 
@@ -70,5 +62,5 @@ def route_missing(instance: Instance) -> Instance:
     waiting = [request for request in instance.requests if request.paths is None]
     if not waiting:
         return instance
-    routed = iter(route(replace(instance, requests=waiting)).requests)
-    return replace(instance, requests=[next(routed) if r.paths is None else r for r in instance.requests])
+    routed = iter(route(derived(instance, requests=waiting)).requests)
+    return derived(instance, requests=tuple(next(routed) if r.paths is None else r for r in instance.requests))

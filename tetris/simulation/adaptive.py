@@ -17,17 +17,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support.sharing import at_cap, once_a_trial
 from ..algorithms import flto
 from ..instance import Instance
 from ..kernels.compiled import kernel
-from ..kernels.paths import Paths, greatest_fidelities, odds_of, path_arrays
+from ..kernels.paths import Paths, greatest_fidelities, path_arrays
 from ..kernels.rows import fidelity_of
+from ..routing import route_missing
 from .bound import solve_relaxation
 from .plan import Timetable, follow_slot, timetable_of
 from .pool import Pool, best_loss, carry_out, claim_best, clear, has_room, new_pool, order_attempt, order_wait
 from .replanning import LONG, STEP, PlanTable, replan
 from .tries import give_orders, lost_a_pair, share_attempts
-from .world import Ledger, Physics, Policy, aged, deliver, end_run, hand_over
+from .world import Ledger, Physics, Policy, aged, blank_chains, deliver, end_run, hand_over
 
 RELIABLE = 0.7  # FLTO plans the paths whose Pr(p) is at least this
 BASE_PRICE = 0.1  # of a node's whole memory for a slot, on top of the bound's price, which is often 0
@@ -61,40 +63,37 @@ class _Requests(NamedTuple):
     odds: np.ndarray
 
 
-def prepare(instance: Instance) -> Policy:
-    """The policy on a routed instance."""
+def adaptive(instance: Instance) -> Policy:
+    """The policy that plans again in every slot."""
+    instance = route_missing(instance)
     paths, memory = path_arrays(instance), instance.memory()
-    odds, usable = odds_of(instance, paths), np.zeros(len(memory), np.int64)
+    usable = np.zeros(len(memory), np.int64)
     for p, group in enumerate(paths.group):
         usable[paths.nodes_of(p)] += USABLE * paths.size[group]
     pool, segments = new_pool(paths, np.minimum(memory, usable[:, None]))
-    steps = np.zeros(paths.nodes.shape, STEP)
-    steps["node"], steps["link_loss"][:, :-1] = paths.nodes, paths.losses
-    steps["link_prob"], steps["swap_prob"] = odds
-    viable = (greatest_fidelities(paths, memory) > 0) & (np.minimum(*odds).min(axis=1) > 1e-100)
+    steps = blank_chains(instance, paths, STEP)
+    is_acceptable = greatest_fidelities(paths, memory) > 0
+    viable = is_acceptable & (np.minimum(steps["link_prob"], steps["swap_prob"]).min(axis=1) > 1e-100)
     prices = BASE_PRICE / np.maximum(memory, 1)
-    if not is_capped(instance):
-        prices += solve_relaxation(instance).prices
+    if is_acceptable[paths.hops > LONG].any():  # the bound would be slow, so the base price stands alone
+        at_cap(AT_CAP)
+    else:
+        prices += once_a_trial(solve_relaxation, instance).prices
     first_row = paths.hops.cumsum() - paths.hops
     routes = _Routes(steps, paths.hops, paths.group, paths.terms, viable, segments, first_row, prices, usable)
     requests = _Requests(paths.size.copy(), paths.first, np.zeros(len(paths.members)))
     width = paths.nodes.shape[1]
     shape = width, width, min(width, instance.slots)
     table = PlanTable(np.empty(shape), np.empty(shape), np.empty(shape, np.int64))
-    physics = Physics(paths.hardware, False, instance.slots)
-    return partial(run_adaptive, _plan_reliable_paths(instance, paths), routes, requests, pool, table, physics)
-
-
-def is_capped(instance: Instance) -> bool:
-    """Whether a path that can meet the threshold is `LONG`. The bound is then slow, so the base price stands alone."""
-    paths = path_arrays(instance)
-    return bool(greatest_fidelities(paths, instance.memory())[paths.hops > LONG].any())
+    return partial(
+        run_adaptive, _plan_reliable_paths(instance, paths), routes, requests, pool, table, Physics(paths.hardware)
+    )
 
 
 def _plan_reliable_paths(instance: Instance, paths: Paths) -> Timetable:
     reliable = np.flatnonzero(paths.prob >= RELIABLE)
     own = {field: getattr(paths, field)[reliable] for field in ("nodes", "losses", "hops", "prob", "group")}
-    chosen = flto.choose(paths._replace(**own), instance.memory())[0]
+    chosen = flto.choose(paths._replace(**own), instance.memory())
     return timetable_of(instance, paths, reliable[chosen.path], chosen.rows)
 
 

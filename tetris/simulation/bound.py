@@ -9,15 +9,14 @@ these held memory. Whatever the policy observes, x therefore satisfies LP (7) wi
 `certified`'s column generation solves it. The bound returned is the dual one, which holds at any prices.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .._support.interrupts import plain_interrupts
-from ..algorithms.certified.master import SCALE, WIDEST, Relaxation
-from ..algorithms.certified.purified import links_of
-from ..errors import log
+from .._support.sharing import at_cap, once_a_trial
+from ..beyond.certified.master import SCALE, WIDEST, Relaxation
+from ..beyond.certified.purified import links_of
 from ..instance import Instance
 from ..kernels.paths import Odds, Paths, odds_of, path_arrays
 from ..routing import route_missing
@@ -56,13 +55,12 @@ def policy_bound(instance: Instance) -> float:
     >>> round(tetris.policy_bound(tetris.chain([0.9], prob=0.5, memory=1, slots=2)), 3)
     0.45
     """
-    proof = solve_relaxation(route_missing(instance))
+    proof = once_a_trial(solve_relaxation, route_missing(instance))
     if proof.is_capped:
-        log.warning(AT_CAP)
+        at_cap(AT_CAP)
     return proof.bound
 
 
-@lru_cache(maxsize=1)  # a trial asks twice: for the bound, and for the prices that guide `adaptive`
 def solve_relaxation(instance: Instance) -> Proof:
     """`policy_bound` on a routed instance, without its warning."""
     paths, proving = path_arrays(instance), np.zeros(instance.memory().shape)

@@ -4,19 +4,21 @@
 a request may have several. Identical requests pool their tries, and the earliest successes count.
 """
 
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from .._support.fields import derived
 from ..algorithms import flto
 from ..errors import InputError, short_repr
-from ..instance import Instance, Request
+from ..instance import Instance, Request, require_instance
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths, fidelities, path_arrays
 from ..kernels.rows import ENTRY, rows_of
-from ..schedule import Schedule, check, schedule_of, score
+from ..routing import route_missing
+from ..schedule import Schedule, rescored
+from ..solver import solve
 from .purifying import purify_links, steps_of
 from .world import ATTEMPT, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
 
@@ -34,36 +36,37 @@ class Timetable(NamedTuple):
     size: np.ndarray
 
 
-def rescored(instance: Instance, schedule: Schedule) -> Schedule:
-    """A schedule's slots and paths, scored afresh on this instance, where they must be feasible."""
+def feasible(instance: Instance, schedule: Schedule | None) -> Schedule:
+    """A schedule's slots and paths, scored afresh on this instance, where they must be feasible. None is FLTO's."""
+    if schedule is None:
+        return solve(instance)
     if not isinstance(schedule, Schedule):
         raise InputError(f"schedule: expected a Schedule, as from solve or load_schedule, got {short_repr(schedule)}")
-    plans = [score(instance, given.request, given) for given in schedule.accepted]
-    check(instance, scored := replace(schedule_of(schedule.algorithm, plans), routing=schedule.routing))
-    return scored
+    return rescored(instance, schedule, schedule.algorithm, schedule.routing)
 
 
-def prepare(instance: Instance, schedule: Schedule) -> Policy:
-    """The policy that follows a feasible schedule. Only its slots and paths are read."""
-    plans = list(rescored(instance, schedule).accepted)
-    planned = replace(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
+def plan(instance: Instance, *, schedule: Schedule | None = None) -> Policy:
+    """The policy that follows a schedule."""
+    require_instance(instance)
+    plans = feasible(instance, schedule).accepted
+    planned = derived(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
     paths = path_arrays(planned)
     path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]  # of each plan
     timetable = timetable_of(planned, paths, path, rows_of(plans))
-    return partial(run_timetable, timetable, steps_of(instance, plans), Physics(paths.hardware, False, instance.slots))
+    return partial(run_timetable, timetable, steps_of(instance, plans), Physics(paths.hardware))
 
 
-def prepare_backups(instance: Instance) -> Policy:
-    """The `backups` policy on a routed instance."""
-    paths, memory = path_arrays(instance), instance.memory()
-    rounds = [flto.choose(paths, memory)[0]]
+def backups(instance: Instance) -> Policy:
+    """The policy with spare tries."""
+    paths, memory = path_arrays(route_missing(instance)), instance.memory()
+    rounds = [flto.choose(paths, memory)]
     while len(rounds[-1].path) and len(rounds) < ROUNDS:
-        rounds.append(flto.choose(paths, memory)[0])
+        rounds.append(flto.choose(paths, memory))
     path = np.concatenate([chosen.path for chosen in rounds])
     rows = np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY)
     order = np.lexsort((-fidelities(paths, path, rows), rows["release"][:, 0]))  # by delivery slot, then the best first
     timetable = timetable_of(instance, paths, path[order], rows[order])
-    return partial(run_timetable, timetable, steps_of(instance, []), Physics(paths.hardware, False, instance.slots))
+    return partial(run_timetable, timetable, steps_of(instance, []), Physics(paths.hardware))
 
 
 def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Timetable:

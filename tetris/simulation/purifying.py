@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import extended
-from ..instance import Instance
+from .. import physics
+from ..instance import Instance, purify_between
 from ..kernels.compiled import kernel
 from ..kernels.rows import loss_of
 from ..numerology import StrategyTree, link_tree
@@ -27,7 +27,7 @@ def steps_of(instance: Instance, plans: Sequence[Plan]) -> np.ndarray:
         fidelity, prob, inputs = instance.link(*ends).fidelity, instance.link_prob(*ends), [np.nan, np.nan]
         if pair.children:
             inputs = [add(chain, link, child, False) for child in pair.children]
-            fidelity, prob = extended.purify_between(instance, ends, *inputs)
+            fidelity, prob = purify_between(instance, ends, *inputs)
         losses = [loss_of(each) for each in (*inputs, fidelity if is_last else np.nan)]
         steps.append((chain, link, pair.born - 1, prob, losses[:2], losses[2]))
         return fidelity
@@ -35,7 +35,7 @@ def steps_of(instance: Instance, plans: Sequence[Plan]) -> np.ndarray:
     for chain, plan in enumerate(plans):
         for link, pairs in enumerate(plan.pairs):
             if pairs > 1:
-                born = plan.entangle[link] + extended.rounds(pairs) + 1
+                born = plan.entangle[link] + physics.rounds(pairs) + 1
                 add(chain, link, link_tree(plan.path[link], plan.path[link + 1], born, born, pairs), True)
     return np.array(steps, STEP)
 

@@ -7,26 +7,21 @@ other, so each runs on a chain of its own, which `sequence_chain` builds.
 import importlib.metadata
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
 from .. import physics
 from ..errors import InputError, integer, log, one_of
-from ..instance import Instance, Link, NodeId, link_name, links_on, require_instance
-from ..numerology import StrategyTree
-from ..schedule import Plan, Schedule, is_purified
-from ..solver import solve
-from .plan import rescored
+from ..instance import Instance, Link, link_name, links_on, require_instance
+from ..schedule import Schedule, is_purified
+from .plan import feasible
 from .runs import Outcome, outcome_of
+from .sequence_clock import CLOCK, MS, TICK, attempts_in_slot
 
 TIMINGS = ("model", "attempts", "flight")
-MS = 10**9  # SeQUeNCe counts picoseconds
-TICK = 50  # stands for no time at all: just enough for one of its protocols to finish
-CLOCK = 10**15  # not far past this, its channels can no longer tell one picosecond from the next
 _SLACK = 1e-6  # the most that ticks take from a fidelity
 
 
@@ -57,8 +52,13 @@ def replay(
     if poor := np.count_nonzero(arrived & (fidelities < thresholds - _SLACK)):
         missed = f"the threshold of {thresholds[0]:g}" if len(set(thresholds)) == 1 else "their requests' thresholds"
         log.warning("%d of the %d pairs delivered were below %s; they are counted", poor, arrived.sum(), missed)
-    if timing == "flight":
-        _note_slow_light(instance, schedule)
+    is_expected = np.array([(1 - plan.prob) ** runs < 0.001 for plan in schedule.accepted], bool)
+    if timing == "flight" and (lost := np.count_nonzero(is_expected & ~arrived.any(axis=0))):
+        message = (
+            "%d of %d plans never delivered, though the model expects them to. Light covers %.0f km in a slot. An "
+            "attempt needs three flights in that time, and the news of a swap must arrive before the next step"
+        )
+        log.warning(message, lost, len(is_expected), instance.slot_ms * physics.LIGHT_KM_PER_MS)
     slots = [plan.deliver for plan in schedule.accepted]
     return outcome_of("plan", np.column_stack([fidelities.sum(axis=1), arrived.sum(axis=1), arrived @ slots]))
 
@@ -69,7 +69,8 @@ def deliveries(
     """The schedule as the model scores it, and the fidelity that each run (row) gave each plan (column), or 0."""
     timing, runs, seed = one_of("timing", timing, TIMINGS), integer("runs", runs, 1, 100_000), integer("seed", seed)
     require_instance(instance)
-    schedule = solve(instance) if schedule is None else rescored(_without_thresholds(instance), schedule)
+    lenient = replace(instance, requests=[replace(request, fidelity_threshold=0) for request in instance.requests])
+    schedule = feasible(instance if schedule is None else lenient, schedule)
     if reasons := [*_obstacles(instance, schedule, timing), *filter(None, [missing()])]:
         raise InputError(". Also, ".join(reasons))
     from .sequence_chain import run_plan
@@ -80,10 +81,6 @@ def deliveries(
     return schedule, fidelities
 
 
-def _without_thresholds(instance: Instance) -> Instance:
-    return replace(instance, requests=[replace(request, fidelity_threshold=0) for request in instance.requests])
-
-
 def missing() -> str | None:
     """What must be installed before a replay, if anything."""
     with suppress(ImportError), warnings.catch_warnings(action="ignore", category=SyntaxWarning):
@@ -92,11 +89,6 @@ def missing() -> str | None:
             return None
     python = "with Python 3.12 or later, " if sys.version_info < (3, 12) else ""
     return f'a replay needs SeQUeNCe 1.3: {python}install the `sequence` extra, by pip install ".[sequence]" in a clone'
-
-
-def attempts_in_slot(instance: Instance) -> int:
-    """ξ; but one, where the slot is too short for any and links state their probabilities regardless."""
-    return max(physics.attempts_per_slot(instance.slot_ms, instance.entangle_ms), 1)
 
 
 def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[str]:
@@ -121,37 +113,6 @@ def _obstacles(instance: Instance, schedule: Schedule, timing: str) -> Iterator[
         yield f"a slot has {attempts:,} attempts, and each is simulated: raise entangle_ms to allow 10,000"
     if not attempts * TICK * 1000 <= instance.slot_ms * MS <= CLOCK / instance.slots:
         yield "SeQUeNCe's clock needs 50 ns for an attempt, and 1000 s at most for a batch: scale all times alike"
-
-
-def _note_slow_light(instance: Instance, schedule: Schedule) -> None:
-    """Say which plans can never succeed once light takes time."""
-    reach_km = instance.slot_ms * physics.LIGHT_KM_PER_MS / 3
-    links = links_on(instance, [plan.path for plan in schedule.accepted])
-    if far := [link for link in links if (link.length_km or 0) >= reach_km]:
-        message = "a slot has no time for an attempt's three flights beyond %.0f km, so plans over %s%s never succeed"
-        log.warning(message, reach_km, _named(far[0]), " and others" if len(far) > 1 else "")
-    if late := [plan for plan in schedule.accepted if _outruns_its_messages(instance, plan)]:
-        message = (
-            "%d of %d plans never succeed, first that of request %d: the outcome of a swap must travel further than "
-            "light does before the next step, which is %.0f km a slot. It helps to have longer slots"
-        )
-        log.warning(message, len(late), len(schedule.accepted), late[0].request, 3 * reach_km)
-
-
-def _outruns_its_messages(instance: Instance, plan: Plan) -> bool:
-    """Whether a node must swap or deliver a pair before it can have heard of the swap that made it."""
-    lengths = [link.length_km or 0.0 for link in links_on(instance, [plan.path])]
-    km = dict(zip(plan.path, accumulate(lengths, initial=0.0)))
-
-    def is_late(pair: StrategyTree, users: Sequence[NodeId]) -> bool:
-        if not pair.children:
-            return False
-        swapper = pair.children[0].target
-        reach_km = (pair.until - pair.born + 1) * instance.slot_ms * physics.LIGHT_KM_PER_MS
-        too_far = any(abs(km[user] - km[swapper]) >= reach_km for user in users)
-        return too_far or any(is_late(child, [swapper]) for child in pair.children)
-
-    return is_late(plan.tree(), [plan.path[0], plan.path[-1]])
 
 
 def _named(link: Link) -> str:

@@ -1,21 +1,16 @@
 """`simulate`: the front for every policy."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from .._support.fields import checked
 from .._support.interrupts import plain_interrupts
-from ..errors import InputError, integer, log, one_of
+from ..errors import InputError, one_of
 from ..instance import Instance
-from ..routing import route_missing
+from ..names import POLICIES, built_in, options_for
 from ..schedule import Schedule
-from ..solver import solve
-from . import adaptive, plan, swap_asap
-from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, Policy, run_policy
-
-POLICIES = ("plan", "swap-asap", "adaptive", "backups", "ranked-asap")
-ADMISSIONS = ("any", "first")
-MOST_RUNS = 10_000_000
+from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, run_policy
 
 
 @dataclass(frozen=True)
@@ -75,12 +70,16 @@ def simulate(
     >>> tetris.simulate(tetris.chain([0.9, 0.9], prob=1, swap_prob=1), "swap-asap", runs=10).delivery_slot
     3.0
     """
-    runs = integer("runs", runs, 1, MOST_RUNS)
-    if policy == "adaptive":
-        instance = route_missing(instance)
-        if adaptive.is_capped(instance):
-            log.warning(adaptive.AT_CAP)
-    totals, _ = run_policy(prepare(instance, policy, schedule, swaps, cutoff, admit), instance, runs, seed)
+    one_of("policy", policy, POLICIES)
+    given = checked(
+        {"schedule": schedule, "runs": runs, "seed": seed, "swaps": swaps, "cutoff": cutoff, "admit": admit}
+    )
+    if schedule is not None and policy != "plan":
+        raise InputError(f"schedule: only the plan policy follows one, not {policy!r}")
+    if (swaps, cutoff, admit) != ("single", None, "any") and policy != "swap-asap":
+        raise InputError(f"swaps, cutoff and admit: only the swap-asap policy has them, not {policy!r}")
+    ready = built_in(policy)(instance, **options_for(policy, given))
+    totals, _ = run_policy(ready, instance, given["runs"], given["seed"])
     return outcome_of(policy, totals)
 
 
@@ -90,37 +89,3 @@ def outcome_of(policy: str, totals: np.ndarray) -> Outcome:
     errors = (totals.std(axis=0, ddof=1) / runs**0.5).tolist() if runs > 1 else [None] * len(means)
     slot = means[SLOT_SUM] / means[DELIVERED] if means[DELIVERED] else None
     return Outcome(policy, runs, means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED], slot)
-
-
-def prepare(
-    instance: Instance,
-    policy: str,
-    schedule: Schedule | None = None,
-    swaps: str = "single",
-    cutoff: int | None = None,
-    admit: str = "any",
-) -> Policy:
-    """The named policy, ready to run on this instance."""
-    one_of("policy", policy, POLICIES)
-    one_of("swaps", swaps, swap_asap.SWAPS)
-    one_of("admit", admit, ADMISSIONS)
-    if schedule is not None and policy != "plan":
-        raise InputError(f"schedule: only the plan policy follows one, not {policy!r}")
-    if (swaps != "single" or cutoff is not None or admit != "any") and policy != "swap-asap":
-        raise InputError(f"swaps, cutoff and admit: only the swap-asap policy has them, not {policy!r}")
-    if policy == "plan":
-        return plan.prepare(instance, solve(instance) if schedule is None else schedule)
-    if policy == "backups":
-        return plan.prepare_backups(route_missing(instance))
-    if policy == "ranked-asap":
-        return swap_asap.prepare_ranked(route_missing(instance))
-    if policy == "swap-asap":
-        admitted = _admitted_by_asap(instance) if admit == "first" else route_missing(instance)
-        return swap_asap.prepare(admitted, swaps, cutoff)
-    return adaptive.prepare(route_missing(instance))
-
-
-def _admitted_by_asap(instance: Instance) -> Instance:
-    """The instance with just the requests that the baseline serves, each on the path that it takes."""
-    plans = solve(instance, "asap", start="first").accepted
-    return replace(instance, requests=[replace(instance.requests[m.request], paths=(m.path,)) for m in plans])

@@ -27,7 +27,7 @@ from sequence.utils import metrics
 from .. import physics
 from ..instance import Instance, Link, Node, links_on
 from ..schedule import Plan
-from .replay import CLOCK, MS, TICK, attempts_in_slot
+from .sequence_clock import CLOCK, MS, TICK, attempts_in_slot
 
 
 def run_plan(instance: Instance, plan: Plan, timing: str, runs: int, rng: np.random.Generator) -> list[float]:

@@ -10,17 +10,18 @@ is free for others; a try that needs it back and finds it full waits again. And 
 each may start another try, up to four.
 """
 
-import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import integer
+from .._support.fields import derived
+from ..algorithms.baselines import asap
 from ..instance import Instance
 from ..kernels.compiled import kernel
 from ..kernels.paths import Paths, greatest_fidelities, path_arrays
 from ..kernels.rows import fidelity_of
+from ..routing import route_missing
 from .world import (
     ATTEMPT,
     SWAP,
@@ -36,7 +37,6 @@ from .world import (
     reset,
 )
 
-SWAPS = ("single", "run", "instant")
 TRIES = 4  # for a request, under `ranked-asap`
 
 
@@ -54,26 +54,24 @@ class Routes(NamedTuple):
     frees: bool
 
 
-def prepare(instance: Instance, swaps: str, cutoff: int | None) -> Policy:
-    """`swap-asap` on a routed instance, with the options of `simulate`."""
+def swap_asap(instance: Instance, *, swaps: str = "single", cutoff: int | None = None, admit: str = "any") -> Policy:
+    """The policy, with the options of `simulate`."""
+    instance = route_missing(instance)
+    if admit == "first":  # just the requests that the baseline serves, each on the path that it takes
+        admitted = [derived(instance.requests[m.request], paths=(m.path,)) for m in asap(instance).accepted]
+        instance = derived(instance, requests=admitted)
     paths = path_arrays(instance)
     choices = _choices(instance, paths, swaps, np.arange(len(paths.hops)))
     routes = Routes(
         blank_chains(instance, paths), paths.hops, paths.terms[paths.group], choices, np.arange(len(choices)), False
     )
-    cutoff = checked_cutoff(cutoff)
     oldest = instance.slots if cutoff is None else min(cutoff, instance.slots)
     return partial(run_swap_asap, routes, swaps != "single", Physics(paths.hardware, swaps == "instant", oldest))
 
 
-def checked_cutoff(cutoff: float | None) -> int | None:
-    """A cutoff in slots. None and infinity both mean that there is none."""
-    return None if cutoff is None or cutoff == math.inf else integer("cutoff", cutoff)
-
-
-def prepare_ranked(instance: Instance) -> Policy:
-    """`ranked-asap` on a routed instance."""
-    paths = path_arrays(instance)
+def ranked_asap(instance: Instance) -> Policy:
+    """The policy that also ranks the requests."""
+    paths = path_arrays(route_missing(instance))
     merit = paths.prob / (paths.hops + 1)
     choices = _choices(instance, paths, "single", np.argsort(-merit, kind="stable"))
     best = np.append(merit, 0)[choices].max(axis=1, initial=0)  # a choice of -1 reads the appended 0
@@ -81,7 +79,7 @@ def prepare_ranked(instance: Instance) -> Policy:
     routes = Routes(
         blank_chains(instance, paths), paths.hops, paths.terms[paths.group], choices[request], request, True
     )
-    return partial(run_swap_asap, routes, False, Physics(paths.hardware, False, instance.slots))
+    return partial(run_swap_asap, routes, False, Physics(paths.hardware))
 
 
 def _choices(instance: Instance, paths: Paths, swaps: str, order: np.ndarray) -> np.ndarray:
@@ -140,8 +138,8 @@ def run_swap_asap(
                     _give_orders(chains, c, length, whole_runs, frees)
                     if len(ledger.events):
                         log_chain(chains, c, length, slot, ledger)
-                    for k in range(length if physics.instant else 0):
-                        if chains[c, k]["order"] & ATTEMPT:
+                    for k in range(length):
+                        if physics.instant and chains[c, k]["order"] & ATTEMPT:
                             attempt_link(chains, c, k, rng)
                     advance(chains, c, length, slot, physics, ledger, rng)
                     if physics.instant and fidelity_of(chains[c, 0]["loss"]) >= threshold:

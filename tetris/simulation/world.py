@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import integer
+from .._support.limits import LIMITS
 from ..instance import Instance
 from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import Paths, odds_of
@@ -42,8 +42,8 @@ class Physics(NamedTuple):
     """What a run takes as given. With `instant` swaps, a link is made, swapped and delivered within one slot."""
 
     hardware: Hardware
-    instant: bool
-    cutoff: int
+    instant: bool = False
+    cutoff: int = LIMITS["slots"]  # an age that no pair reaches
 
 
 class Ledger(NamedTuple):
@@ -62,7 +62,7 @@ def run_policy(
     policy: Policy, instance: Instance, runs: int, seed: int, logged: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each run's totals, and a run's first `logged` events."""
-    rng, memory = np.random.default_rng(integer("seed", seed)), instance.memory()
+    rng, memory = np.random.default_rng(seed), instance.memory()
     totals, events = np.zeros((runs, 4)), np.zeros(logged, EVENT)
     done, batch = 0, 1
     while done < runs:  # Ctrl-C is heard between batches, so they grow only while they are quick. No result changes.
@@ -75,9 +75,9 @@ def run_policy(
     return totals, events
 
 
-def blank_chains(instance: Instance, paths: Paths) -> np.ndarray:
-    """A chain without pairs for each path."""
-    blanks = np.zeros(paths.nodes.shape, CELL)
+def blank_chains(instance: Instance, paths: Paths, entry: np.dtype = CELL) -> np.ndarray:
+    """A chain without pairs for each path. Another kind of `entry` must have the path's four fields too."""
+    blanks = np.zeros(paths.nodes.shape, entry)
     blanks["node"], blanks["link_loss"][:, :-1] = paths.nodes, paths.losses
     blanks["link_prob"], blanks["swap_prob"] = odds_of(instance, paths)
     return blanks

@@ -1,16 +1,15 @@
 """Charts of results beside their bounds: schedules below the best possible, and times below the paper's complexity."""
 
 from collections.abc import Mapping
-from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tetris.plots.style import label_axes, new_figure, plain_text, style_of, title_of
-from tetris.plots.sweep_charts import tick_points, with_legend
+from tetris.plots.style import label_axes, new_figure, style_of, title_of
+from tetris.plots.sweep_charts import curves, with_legend
 
 from ..figures import margins_of
+from .downloads import tidy
 
 # The leading power of each size in the paper's bounds on time (Lemma 4 and Section VI).
 POWERS = {"requests": {"flto": 2, "fnpr": 2}, "slots": {"flto": 1, "fnpr": 2}, "hops": {"flto": 3, "fnpr": 3}}
@@ -26,12 +25,8 @@ def shortfalls(frames: Mapping[str, pd.DataFrame]) -> Figure:
     """A panel for each parameter's `shortfall`. The scale is logarithmic above 0.1%, so near ties come apart."""
     canvas, axes = new_figure(1, len(frames), (3.0, 3.6), sharey=True)
     for ax, (x, frame) in zip(axes, frames.items()):
-        for position, name in enumerate(frame):
-            value, error = np.array(frame[name].tolist()).T
-            look: dict[str, Any] = style_of(name, position) | {"capsize": 2, "elinewidth": 0.7, "linewidth": 1.3}
-            ax.errorbar(frame.index, value, error, label=plain_text(title_of(name)), **look)
-        tick_points(ax, list(frame.index))
-        label_axes(ax, x, "Short of the bound (lower is better)" if ax is axes[0] else "")
+        means = tidy(frame).rename(columns={"curve": "algorithm"})
+        curves(ax, means, x, y="Short of the bound (lower is better)" if ax is axes[0] else "")
     axes[0].set_yscale("symlog", linthresh=_SHORTFALL_TICKS[1], linscale=0.4)
     axes[0].set_yticks(_SHORTFALL_TICKS, [f"{100 * tick:g}%" for tick in _SHORTFALL_TICKS])
     axes[0].set_ylim(0, 1)

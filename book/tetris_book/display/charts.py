@@ -9,33 +9,29 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from tetris.experiments.statistics import FIDELITY, Estimate
+from tetris.experiments.summaries import FIDELITY
 from tetris.plots.style import PALETTE, label_axes, new_figure, plain_text, style_of, title_of
-from tetris.plots.sweep_charts import same_scale, with_legend
+from tetris.plots.sweep_charts import curves, same_scale, with_legend
+from tetris_book.estimates import Estimate
+
+from .downloads import tidy
 
 
 def lines(frames: Mapping[str, pd.DataFrame], y: str, legend: str | None = None) -> Figure:
     """A panel for each titled frame, all on one scale, with a line for each column, of numbers or `Estimate`s."""
     canvas, axes = new_figure(1, len(frames), (min(6.4, 9 / len(frames)), 3.5))
     for ax, (title, frame) in zip(axes, frames.items()):
-        for n, name in enumerate(frame):
-            look: dict[str, Any] = {
-                "marker": "os^vDPX*"[n % 8] if len(frame) < 30 else "",
-                "linestyle": ["-", "--", "-.", ":"][n % 4],
-            }
-            colour = [*PALETTE, "black", "0.55"][n % 8]
-            look = style_of(name) if title_of(name) != str(name) else look | {"color": colour, "markersize": 4}
-            cells = [cell if isinstance(cell, Estimate) else (cell, np.nan) for cell in frame[name]]
-            value, error = np.reshape(cells, (-1, 2)).T
-            ax.plot(frame.index, value, label=plain_text(title_of(name)), **look)
-            ax.errorbar(frame.index, value, error, fmt="none", ecolor=look["color"], capsize=2, elinewidth=0.7)
-        label_axes(ax, str(frame.index.name), y if ax is axes[0] else "", title)
-        if pd.api.types.is_integer_dtype(frame.index):
-            ax.xaxis.get_major_locator().set_params(integer=True)
+        means = tidy(frame.map(_as_estimate)).rename(columns={"curve": "algorithm"})
+        curves(ax, means, means.columns[0], y=y if ax is axes[0] else "")
+        ax.set_title(plain_text(title), loc="left", fontsize=10)
         if frame.size and (legend is None or ax is axes[-1]):
             ax.legend(frameon=False, fontsize=8, title=legend)
     same_scale(axes)
     return canvas
+
+
+def _as_estimate(cell: Estimate | float) -> Estimate:
+    return cell if isinstance(cell, Estimate) else Estimate(cell, np.nan)
 
 
 def ladder(levels: pd.DataFrame, margins: pd.DataFrame) -> Figure:
@@ -53,7 +49,7 @@ def _rungs(ax: Axes, frame: pd.DataFrame, x: str) -> None:
     for n, name in enumerate(frame):
         value, error = np.array([Estimate(*cell) for cell in frame[name]]).T
         rows = np.arange(len(frame)) + (n - (len(frame.columns) - 1) / 2) / (len(frame.columns) + 1)
-        look: dict[str, Any] = style_of(name, n) | {"linestyle": "none"}
+        look: dict[str, Any] = style_of(name, list(frame)) | {"linestyle": "none"}
         ax.errorbar(value, rows, xerr=error, label=plain_text(title_of(name)), capsize=2, **look)
     ax.set_yticks(range(len(frame)), map(plain_text, frame.index))
     ax.set_ylim(len(frame) - 0.5, -0.5)

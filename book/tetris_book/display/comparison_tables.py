@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from tetris.experiments.statistics import Estimate
 from tetris.plots.style import title_of
+from tetris_book.estimates import Estimate
 
 from ..claims import Test, verdict
 from ..figures import BASELINES, HEADS, Sweeps

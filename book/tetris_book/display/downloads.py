@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from tetris.experiments.statistics import Estimate
+from tetris_book.estimates import Estimate
 
 
 def as_csv(tables: dict[str, pd.DataFrame]) -> str:
     """Titled tables one below another. If there are several, the first column says which a row is from."""
-    parts = [_tidy(frame) for frame in tables.values()]
+    parts = [tidy(frame) for frame in tables.values()]
     if len(parts) > 1:
         parts = [
             pd.concat([pd.Series(title, part.index, name="table"), part], axis=1) for title, part in zip(tables, parts)
@@ -20,7 +20,7 @@ def as_csv(tables: dict[str, pd.DataFrame]) -> str:
     return whole.map(_cell).rename(columns=_cell).to_csv(index=False, lineterminator="\n")
 
 
-def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
+def tidy(frame: pd.DataFrame) -> pd.DataFrame:
     """A frame with its index as columns. One of `Estimate`s gets a row for each."""
     if not any(isinstance(cell, Estimate) for cell in frame.to_numpy().flat):
         return frame.reset_index(drop=not any(frame.index.names))

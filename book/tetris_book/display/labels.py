@@ -1,20 +1,17 @@
 """Charts that need no legend, because each curve or bar has its name beside it."""
 
-import textwrap
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
-from scipy.optimize import isotonic_regression
 
+from tetris import plots
 from tetris.plots.chart import Chart
 from tetris.plots.style import label_axes, new_figure, plain_text
 
 BLANK = {"facecolor": "white", "edgecolor": "none", "pad": 1}  # behind a number, to hide any line there
-LINE_HEIGHT = 0.052  # of a label, as a share of the panel's height
 
 
 def label_curves(figure: Figure, percent: bool = False) -> Figure:
@@ -27,27 +24,8 @@ def label_curves(figure: Figure, percent: bool = False) -> Figure:
     figure.set_size_inches(7.6, 4.2)
     if percent:
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-
-    ends = []
-    for mark, name in zip(*ax.get_legend_handles_labels()):
-        line = mark.lines[0] if isinstance(mark, ErrorbarContainer) else mark
-        if points := [(x, y) for x, y in line.get_xydata() if np.isfinite(y)]:  # type: ignore[attr-defined]
-            ends.append((max(points), textwrap.fill(name, 20), line.get_color()))  # type: ignore[attr-defined]
-    ends.sort(key=lambda end: end[0][1])
-
-    ax.get_ylim()  # settles the limits, which the transform needs
-    wanted = [(ax.transScale + ax.transLimits).transform(point)[1] for point, _, _ in ends]
-    heights = spread_out(np.clip(wanted, 0, 1), [LINE_HEIGHT * (1 + name.count("\n")) for _, name, _ in ends])
-    for (point, name, colour), height in zip(ends, heights):
-        leader = {"arrowstyle": "-", "color": colour, "linewidth": 0.5, "relpos": (0, 0.5), "shrinkB": 5}
-        ax.annotate(name, point, (1.02, height), textcoords=ax.transAxes, color=colour, va="center", arrowprops=leader)
+    plots.label_curves(ax)
     return figure
-
-
-def spread_out(wanted: np.ndarray, sizes: list[float]) -> np.ndarray:
-    """The centres nearest to the rising `wanted` ones at which labels of these `sizes` do not overlap."""
-    packed = np.cumsum(sizes) - np.divide(sizes, 2)
-    return packed + isotonic_regression(wanted - packed).x if sizes else packed
 
 
 def share_bars(groups: Mapping[str, pd.Series], x: str, colours: list[str]) -> Figure:

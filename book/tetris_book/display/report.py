@@ -17,9 +17,10 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from tetris._support.text_frame import as_text
-from tetris.experiments.statistics import ACCEPTED, FIDELITY, estimates
+from tetris.experiments.summaries import ACCEPTED, FIDELITY
 from tetris.plots.chart import EMBEDDED_FONTS
-from tetris.plots.style import title_of
+from tetris.plots.style import VALUES, title_of
+from tetris_book.estimates import estimates
 
 from .downloads import as_csv
 
@@ -59,6 +60,11 @@ def show_source(*functions: Callable[..., Any]) -> None:
     """Show the source of these functions, as it is now."""
     code = "\n\n".join(map(inspect.getsource, functions))
     display({"text/plain": code, "text/markdown": f"```python\n{code}```"}, raw=True)
+
+
+def source(setup: str, rules: str = "equations") -> str:
+    """The sentence by which a figure says which setup and rules it shows."""
+    return f"Trials are drawn from the `{setup}` setup, and scored by {VALUES['rules'][rules].lower()}."
 
 
 def tables(table: pd.DataFrame, by: str | list[str]) -> dict[str, pd.DataFrame]:

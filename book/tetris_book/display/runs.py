@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tetris.algorithms.fnpr import Stages
 from tetris.instance import Instance
 from tetris.plots.schedules import colour_of, node_slot_axes
 from tetris.plots.style import BLUE, GREEN, RED, label_axes, new_figure, title_of
-from tetris.simulation import Event
+from tetris_book.stages import Stages
+from tetris_book.tracing import Event
 
 _LINES = ("attempt", "pair", "delivery")
 _MARK = {"linestyle": "none", "zorder": 3}

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from tetris.experiments.statistics import Estimate
-from tetris.experiments.sweeps import METRICS
+from tetris.experiments.summaries import METRICS
 from tetris.plots.chart import Chart, Panel
 from tetris.plots.style import setting_title, style_of, title_of
 from tetris.plots.sweep_charts import same_scale
+from tetris_book.estimates import Estimate
 
 from .. import authors_results
 from ..authors_results import THEIRS, WHERE

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from tetris import plots
-from tetris.algorithms.options import Options
+from tetris.algorithms.bound import OMEGA
 from tetris.experiments.constructions import chain
 from tetris.instance import Instance
 from tetris.numerology import Numerology, fidelity
@@ -67,7 +67,7 @@ def packing_toy() -> Toy:
 def prices_toy() -> Toy:
     """FNPR's purchases on the worked instance, for the reader to step through. Prices are in multiples of δ."""
     instance = four_requests()
-    history = markets(instance, Options().omega)
+    history = markets(instance, OMEGA)
     δ, purchases = history[0].α[0], list(history[-1].copies)
     slots = range(1, instance.slots + 1)
 

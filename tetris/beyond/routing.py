@@ -1,4 +1,4 @@
-"""Beyond the paper: candidate paths chosen for Pr(p)·F, and for going round the nodes that are short of memory.
+"""Candidate paths chosen for Pr(p)·F, and for going round the nodes that are short of memory.
 
 By Eqs. 2 and 4, Pr(p)·(4F - 1)/3 is a product along the path, but for waiting. So each pair starts with its
 shortest paths under -ln of that product. Then, a few times over, LP (8) is solved on all the paths so far,
@@ -21,7 +21,7 @@ from ..kernels.packing import pack
 from ..kernels.paths import greatest_fidelities, path_arrays
 from ..kernels.rows import decay_between, hardware_of, loss_of, wait
 from ..numerology import fewest_slots
-from .demand import Demand, Pair, Route
+from ..routing.demand import Demand, Pair, Route
 
 ROUNDS = 2
 OMEGA = 0.4  # Garg-Könemann's step: the prices need only point the way

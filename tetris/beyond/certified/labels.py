@@ -1,4 +1,4 @@
-"""Beyond the paper: exact pricing for LP (7), where fidelity and prices count together.
+"""Exact pricing for LP (7), where fidelity and prices count together.
 
 The recurrence is that of `kernels.recurrence`, but a state keeps a set of (loss, cost) labels in place of one value.
 Decay and swapping are monotone in loss, so a label that another beats on both counts can be dropped. So can
@@ -19,7 +19,7 @@ On a long path the sets grow too large, so they may be held to a `width`. Two ne
 the better of each count. That can only overstate a gain, so a bound made of gains stays true.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -99,7 +99,8 @@ def price_path(
             noted[k] |= most > 1 and memory[nodes[k], t] < 2 * most
     least_loss, least_cost = _least_before(line, links.loss[p], odds.link[p], prices[0])
     place = np.zeros((hops + 1, hops + 1, 2, 2, slots, 2), np.int32)  # each state's range in the pool
-    top = offers = hops - hops  # not 0 itself, for which numba would compile every helper a second time
+    top: Any = np.int64(0)  # for a literal 0, numba would compile every helper a second time
+    offers = 0
     for span in range(1, hops + 1):
         for i in range(hops + 1 - span):
             j = i + span
@@ -115,15 +116,16 @@ def price_path(
                             continue
                         start, here, room = top, prices[a, s, t] + prices[b, d, t], _Room(memory, s, d, t, most)
                         # The pair of slot t is a new link, or comes from a swap, or has waited.
-                        for spare in range(most if span == 1 else 0):
-                            slot, loss, share = t - ROUNDS[spare], links.loss[p, i, spare], links.share[p, i, spare]
-                            if slot < line.release or loss == np.inf:
-                                continue
-                            cost = here + _cost_of_making(room, prices, (a, b), spare) / odds.link[p, i]
-                            if cost < np.inf and (spare == 0 or _is_promising(wanted, loss, cost, share)):
-                                end, made = float(WAYS * slot + spare), (float(t), float(i), -1.0, float(spare))
-                                label = loss, cost, share, noted[i] * end, noted[j] * end, *made
-                                top = _offer(pool, (start, top), query, room, label)
+                        if span == 1:
+                            for spare in range(most):
+                                slot, loss, share = t - ROUNDS[spare], links.loss[p, i, spare], links.share[p, i, spare]
+                                if slot < line.release or loss == np.inf:
+                                    continue
+                                cost = here + _cost_of_making(room, prices, (a, b), spare) / odds.link[p, i]
+                                if cost < np.inf and (spare == 0 or _is_promising(wanted, loss, cost, share)):
+                                    end, made = float(WAYS * slot + spare), (float(t), float(i), -1.0, float(spare))
+                                    label = loss, cost, share, noted[i] * end, noted[j] * end, *made
+                                    top = _offer(pool, (start, top), query, room, label)
                         for k in range(i + 1, j):
                             swap = _Swap(k, nodes[k], here, 1 / odds.swap[p, k], line.hardware.nodes[nodes[k]]["gate"])
                             for c in range(1 + scarce[k]):

@@ -10,8 +10,8 @@ from pytest import approx
 
 import tetris
 from tests.support import acceptable_plans, best_value, extended_cases, numerology_of, worth_purifying
-from tests.test_extended import LINE, PLAN
-from tetris.algorithms.certified import master
+from tests.test_general_model import LINE, PLAN
+from tetris.beyond.certified import master
 
 pytestmark = pytest.mark.slow
 

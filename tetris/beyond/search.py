@@ -1,4 +1,4 @@
-"""Beyond the paper: a local search from FLTO's schedule, by simulated annealing.
+"""A local search from FLTO's schedule, by simulated annealing.
 
 FLTO never takes a plan back, so where memory is scarce its first plans can leave gaps that nothing fits. One step
 of the search repacks a small part of the schedule:
@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algorithms import flto
 from ..instance import Instance
 from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import (
@@ -35,10 +36,8 @@ from ..kernels.paths import (
     workspace,
 )
 from ..kernels.recurrence import COST, FIDELITY, Goal, Workspace
-from ..kernels.rows import Line, holding_interval, reserve
+from ..kernels.rows import Line, holds, reserve
 from ..schedule import Schedule, schedule_of
-from . import flto
-from .options import Options
 
 WORK = 600_000  # of one round, in cells of the recurrence
 HOT, COLD = 0.2, 0.01  # the first and the last temperature, as shares of the mean worth of FLTO's plans
@@ -57,11 +56,11 @@ class _State(NamedTuple):
     memory: np.ndarray  # what the plans leave
 
 
-def search(instance: Instance, options: Options) -> Schedule:
+def search(instance: Instance, *, seed: int = 0, effort: float = 1.0) -> Schedule:
     """FLTO's schedule, improved."""
     paths, memory = path_arrays(instance), instance.memory()
-    start = flto.choose(paths, memory.copy())[0]
-    return schedule_of("search", to_plans(instance, paths, improve(paths, memory, start, options.seed, options.effort)))
+    start = flto.choose(paths, memory.copy())
+    return schedule_of("search", to_plans(instance, paths, improve(paths, memory, start, seed, effort)))
 
 
 def improve(paths: Paths, memory: np.ndarray, start: Choices, seed: int, effort: float) -> Choices:
@@ -152,7 +151,7 @@ def _plans_to_take_out(paths: Paths, state: _State, p: int, rng: np.random.Gener
     last = int(rng.random() * (state.memory.shape[1] + width - 1))  # the window may stick out at either end
     places: list[int] = []
     for n, q in enumerate(state.path):
-        is_there = q >= 0 and _holds(state.rows[n], nodes_on(paths, q), cleared, last - width + 1, last)
+        is_there = q >= 0 and holds(state.rows[n], nodes_on(paths, q), cleared, last - width + 1, last)
         if is_there and rng.random() < TAKEN / (TAKEN + len(places)):
             places.append(n)
     return places
@@ -199,17 +198,6 @@ def _touches(nodes: np.ndarray, marked: np.ndarray) -> bool:
     for v in nodes:  # noqa: SIM110, since numba has no `any` of a generator
         if marked[v]:
             return True
-    return False
-
-
-@kernel
-def _holds(row: np.ndarray, nodes: np.ndarray, marked: np.ndarray, first: int, last: int) -> bool:
-    """Whether the numerology holds a unit at a marked node, in a column from `first` through `last`."""
-    for k, v in enumerate(nodes):
-        if marked[v]:
-            start, _, end = holding_interval(row, k, len(nodes) - 1)
-            if start <= last and first < end:
-                return True
     return False
 
 

@@ -1,4 +1,4 @@
-"""Beyond the paper: purified links as `certified` sees them. `extended` has their physics.
+"""Purified links as `certified` sees them. `physics` has their formulas.
 
 A link is made in one of a few ways, each known by its *spare* pairs: those beyond the first.
 """
@@ -9,21 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import extended
-from ...instance import Instance
+from ... import physics
+from ..._support.fields import MOST_PAIRS
+from ...instance import Instance, purified_link
 from ...kernels.compiled import kernel
 from ...kernels.paths import Choices, Paths, line_of, to_plans
 from ...kernels.rows import Line, delivered_fidelity, loss_of
 from ...schedule import Plan, score
 
-WAYS = extended.MOST_PAIRS
-ROUNDS = np.array([extended.rounds(spare + 1) for spare in range(WAYS)])
-# `extended.link_units`, by spare pairs and by slots since the first attempt. The last column is all 1.
-UNITS = np.array([(*extended.link_units(spare + 1), 1, 1, 1)[:5] for spare in range(WAYS)])
+WAYS = MOST_PAIRS
+ROUNDS = np.array([physics.rounds(spare + 1) for spare in range(WAYS)])
+# `physics.link_units`, by spare pairs and by slots since the first attempt. The last column is all 1.
+UNITS = np.array([(*physics.link_units(spare + 1), 1, 1, 1)[:5] for spare in range(WAYS)])
 
 
 class Links(NamedTuple):
-    """`extended.purified_link`, for link k of path p. The loss is infinite where fewer pairs would do as well."""
+    """`instance.purified_link`, for link k of path p. The loss is infinite where fewer pairs would do as well."""
 
     loss: np.ndarray  # [p, k, spare]
     share: np.ndarray  # [p, k, spare], of Pr(p)
@@ -40,7 +41,7 @@ def links_of(instance: Instance, paths: Paths, max_pairs: int) -> Links:
     loss[:, :, 0] = paths.losses
     for p in range(len(loss) if max_pairs > 1 else 0):
         for k, ends in enumerate(pairwise(instance.nodes[v].id for v in paths.nodes_of(p))):
-            ways = [extended.purified_link(instance, ends, spare + 1) for spare in range(max_pairs)]
+            ways = [purified_link(instance, ends, spare + 1) for spare in range(max_pairs)]
             for spare, (fidelity, chance) in enumerate(ways):
                 if not any(f >= fidelity and c >= chance for f, c in ways[:spare]):
                     loss[p, k, spare], share[p, k, spare] = loss_of(fidelity), chance

@@ -1,4 +1,4 @@
-"""Beyond the paper: a schedule with a proof of its quality, by column generation on (7) itself.
+"""A schedule with a proof of its quality, by column generation on (7) itself.
 
 1. Start from FLTO's schedule. Solve the LP relaxation of (7) over the numerologies known so far, and let exact
    pricing (`labels`) add those that its prices β say would help. At any β, with αᵢ request i's greatest gain
@@ -19,49 +19,37 @@ cap the result is the best schedule so far with the bound that was proved, and a
 
 import numpy as np
 
-from ...errors import log
+from ..._support.sharing import at_cap, once_a_trial
+from ...algorithms import flto
+from ...algorithms.bound import ub
 from ...instance import Instance
-from ...kernels.paths import certain_odds, path_arrays, to_plans
+from ...kernels.paths import path_arrays, to_plans
 from ...schedule import Schedule, schedule_of
-from .. import flto, search
-from ..bound import ub
-from ..options import Options
-from .master import NOISE, SCALE, Master, Relaxation, greatest_worths
+from .. import search
+from .master import NOISE, SCALE, Master, greatest_worths
 from .purified import links_of, purified_plans
 
 ROUNDS, LISTED, NODES = 100, 3000, 50  # the caps at effort 1; `gap=0` has ten times as much
-WIDTHS = 1, 4, 16, 64  # of the sets of labels that `has_plan` tries in turn
+GAP = 0.005
 
 
-def certified(instance: Instance, options: Options) -> Schedule:
-    """Schedule to within `options.gap` of the optimum, with a proven `upper_bound`."""
-    schedule = solve_quietly(instance, options)
+def certified(
+    instance: Instance, *, seed: int = 0, gap: float = GAP, effort: float = 1.0, max_pairs: int = 1
+) -> Schedule:
+    """Schedule to within `gap` of the optimum, with a proven `upper_bound`."""
+    schedule = once_a_trial(_solve, instance, seed, gap, effort, max_pairs)
     value, bound = schedule.expected_fidelity_sum, schedule.upper_bound or 0.0
-    if stopped_short(value, bound, options.gap):
+    if stopped_short(value, bound, gap):
         message = "certified stopped at its cap: the optimum may be %.2g%% higher, not the %g%% asked for; raise effort"
-        log.warning(message, 100 * (bound / value - 1), 100 * options.gap)
+        at_cap(message, 100 * (bound / value - 1), 100 * gap)
     return schedule
 
 
-def has_plan(instance: Instance, memory: np.ndarray, max_pairs: int) -> np.ndarray:
-    """For each path of `path_arrays`, whether an acceptable plan is found in `memory` with up to so many pairs a link.
-
-    With chance left aside, fidelity alone decides, so where memory is ample one label to a set finds any plan.
-    Elsewhere the sets are widened, up to the last of `WIDTHS`.
-    """
-    paths = path_arrays(instance)
-    links = links_of(instance, paths, max_pairs)
-    paths, links = paths._replace(prob=np.ones_like(paths.prob)), links._replace(share=np.ones_like(links.share))
-    free, found = np.zeros((2, *memory.shape)), np.zeros(len(paths.hops), bool)
-    alone = Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1)
-    for p in range(len(found)):
-        for width in WIDTHS:
-            alone.width[p] = width
-            rows, _ = alone.price(p, memory, free, 0.0)
-            found[p] = alone.add(np.full(len(rows), p), rows)
-            if found[p] or len(rows) == 0:  # merging only overstates, so wider sets would find nothing either
-                break
-    return found
+def certified_bound(
+    instance: Instance, *, seed: int = 0, gap: float = GAP, effort: float = 1.0, max_pairs: int = 1
+) -> float:
+    """The bound that `certified` proves."""
+    return once_a_trial(_solve, instance, seed, gap, effort, max_pairs).upper_bound or 0.0
 
 
 def stopped_short(value: float, bound: float, gap: float) -> bool:
@@ -69,20 +57,19 @@ def stopped_short(value: float, bound: float, gap: float) -> bool:
     return value > 0 and bound > value * (1 + gap + 1e-6)
 
 
-def solve_quietly(instance: Instance, options: Options) -> Schedule:
-    """`certified` without its warning, which a sweep gives once for all its trials."""
+def _solve(instance: Instance, seed: int, gap: float, effort: float, max_pairs: int) -> Schedule:
     paths, memory = path_arrays(instance), instance.memory()
-    start = flto.choose(paths, memory.copy())[0]
-    links = links_of(instance, paths, options.max_pairs)
+    start = flto.choose(paths, memory.copy())
+    links = links_of(instance, paths, max_pairs)
     best = greatest_worths(paths, links, memory)
     # Values reach the solver in this unit. If nothing is worth anything, there is nothing to solve.
     unit = float(best.max(initial=0)) / SCALE
     if unit < 1e-300:
         return schedule_of("certified", to_plans(instance, paths, start), unit * SCALE * len(instance.requests))
-    effort = options.effort * (10 if options.gap == 0 else 1)
-    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), links, memory, start, effort)
-    rounds, listed, nodes = (max(1, round(cap * effort)) for cap in (ROUNDS, LISTED, NODES))
-    bound, factor = np.inf, 1 + options.gap
+    work = effort * (10 if gap == 0 else 1)
+    master = Master(paths._replace(prob=np.where(best > 0, paths.prob, 0) / unit), links, memory, start, work)
+    rounds, listed, nodes = (max(1, round(cap * work)) for cap in (ROUNDS, LISTED, NODES))
+    bound, factor = np.inf, 1 + gap
 
     def is_open() -> bool:
         return bound > master.value() * factor + NOISE
@@ -98,19 +85,19 @@ def solve_quietly(instance: Instance, options: Options) -> Schedule:
     if is_open():
         master.dive(rounds)
     # `search` does not purify, so it cannot help a schedule that has already passed UB.
-    if is_open() and (options.max_pairs == 1 or master.value() * unit < ub(instance).expected_fidelity_sum):
-        master.offer(search.improve(paths, memory, start, options.seed, options.effort))
+    if is_open() and (max_pairs == 1 or master.value() * unit < ub(instance).expected_fidelity_sum):
+        master.offer(search.improve(paths, memory, start, seed, effort))
     if is_open() and master.work_left > 0:
-        master.improve(bound / factor, options.gap / 4, nodes)
+        master.improve(bound / factor, gap / 4, nodes)
 
     # Step 3.
     slack = latest - master.value() * factor
     if is_open() and master.work_left > 0 and master.list_all(prices, gains - slack, listed):
-        bound = min(bound, max(master.improve(bound / factor, options.gap, nodes), latest - slack))
-    if is_open() and options.max_pairs == 1:  # on a long path, step 1 may have stopped above UB
+        bound = min(bound, max(master.improve(bound / factor, gap, nodes), latest - slack))
+    if is_open() and max_pairs == 1:  # on a long path, step 1 may have stopped above UB
         bound = min(bound, ub(instance).expected_fidelity_sum / unit + NOISE)
 
     plans = purified_plans(instance, paths, master.choices())
     # Requests worth too little for the solver to notice are served from what is left.
-    plans += to_plans(instance, paths, flto.choose(*master.leftover(paths))[0])
+    plans += to_plans(instance, paths, flto.choose(*master.leftover(paths)))
     return schedule_of("certified", plans, float(bound * unit))

@@ -1,4 +1,4 @@
-"""Beyond the paper: the master program of `certified`, (7) over the numerologies found so far."""
+"""The master program of `certified`, (7) over the numerologies found so far."""
 
 from itertools import count
 
@@ -214,6 +214,12 @@ class Master(Relaxation):
         return self.rows[column], self.paths.nodes_of(self.path[column])
 
 
+def unpriced(paths: Paths, links: Links, memory: np.ndarray) -> tuple[Relaxation, np.ndarray]:
+    """A program in which each path is alone in the network, and its prices, which are all 0."""
+    free = np.zeros((2, *memory.shape))
+    return Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1), free
+
+
 def greatest_worths(paths: Paths, links: Links, memory: np.ndarray) -> np.ndarray:
     """The greatest Pr·F on each path alone in the network, or more if labels were merged; 0 if none is acceptable."""
     worth = paths.prob * greatest_fidelities(paths, memory)
@@ -221,8 +227,7 @@ def greatest_worths(paths: Paths, links: Links, memory: np.ndarray) -> np.ndarra
     at_best = 0.25 + 0.75 * np.exp(-links.loss.min(axis=2).sum(axis=1))
     has_better_links = np.isfinite(links.loss[:, :, 1:]).any(axis=(1, 2))
     if len(hopeful := np.flatnonzero(has_better_links & (at_best >= paths.thresholds()))):
-        free = np.zeros((2, *memory.shape))
-        alone = Relaxation(paths, certain_odds(paths), links, memory, free > 0, effort=1)
+        alone, free = unpriced(paths, links, memory)
         for p in hopeful.tolist():
             worth[p] = alone.price(p, memory, free, worth[p])[1].max(initial=worth[p])
     return worth

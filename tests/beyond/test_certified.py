@@ -8,9 +8,9 @@ from pytest import approx
 import tetris
 from tests.support import FAMILIES, best_value, cost, enumerate_plans, explicit_lp, family, long_path, random_instance
 from tetris.algorithms import flto
-from tetris.algorithms.certified import master
-from tetris.algorithms.certified.labels import FIELDS, Query, price_path
-from tetris.algorithms.certified.purified import links_of
+from tetris.beyond.certified import master
+from tetris.beyond.certified.labels import FIELDS, Query, price_path
+from tetris.beyond.certified.purified import links_of
 from tetris.kernels.paths import certain_odds, path_arrays
 from tetris.kernels.rows import as_lists, numerology_fields
 
@@ -80,7 +80,7 @@ def test_three_units_hold_one_swap_at_a_time():
 def first_bound(instance):
     """The bound of step 1 alone, which no integer program has tightened."""
     paths, memory = path_arrays(instance), instance.memory()
-    start = flto.choose(paths, memory.copy())[0]
+    start = flto.choose(paths, memory.copy())
     program, grew = master.Master(paths, links_of(instance, paths, 1), memory, start, effort=1), True
     while grew:
         _, _, bound, grew = program.generate_columns(memory)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ..instance import Instance, NodeId
-from ..schedule import Schedule
-from .runs import prepare
-from .world import EVENTS, HANDED_OVER, LOGGED, run_policy
+from tetris.instance import Instance, NodeId
+from tetris.names import built_in, options_for
+from tetris.schedule import Schedule
+from tetris.simulation.world import EVENTS, HANDED_OVER, LOGGED, run_policy
 
 
 class Event(NamedTuple):
@@ -29,7 +29,7 @@ def trace(
     instance: Instance, policy: str = "plan", schedule: Schedule | None = None, seed: int = 0, *, outcomes: bool = False
 ) -> list[Event]:
     """The first run of `simulate` with this seed, in order of slots; with swaps and failures if `outcomes`."""
-    ready = prepare(instance, policy, schedule)
+    ready = built_in(policy)(instance, **options_for(policy, {"schedule": schedule}))
     totals, _ = run_policy(ready, instance, 1, seed, logged=1)  # only to count the events
     _, events = run_policy(ready, instance, 1, seed, logged=int(totals[0, LOGGED]))
     if not outcomes:

@@ -8,7 +8,8 @@ from pytest import approx
 
 import tetris
 from tests.support import chance, enumerate_plans, extended_cases, line, network, numerology_of, worth_purifying
-from tetris import extended
+from tetris import physics
+from tetris.instance import decoherence_between
 
 LINE = tetris.chain(
     [0.85, 0.92], names="abc", prob=0.9, swap_prob=0.9, memory=3, slots=5, fidelity_threshold=0.8,
@@ -25,10 +26,10 @@ def with_field(instance, name, value=None):
 
 
 def test_the_specifications_values():
-    assert extended.purify(0.7, 0.7) == approx((0.735294, 0.68), abs=1e-6)
-    assert [extended.link_units(n) for n in (1, 2, 3, 4)] == [(1, 1), (2, 2, 1), (2, 3, 2, 1), (4, 4, 2, 1)]
+    assert physics.purify(0.7, 0.7) == approx((0.735294, 0.68), abs=1e-6)
+    assert [physics.link_units(n) for n in (1, 2, 3, 4)] == [(1, 1), (2, 2, 1), (2, 3, 2, 1), (4, 4, 2, 1)]
     nodes = [replace(node, coherence_ms=ms) for node, ms in zip(LINE.nodes, [20, 200, float("inf")])]
-    between = [extended.decoherence_between(replace(LINE, nodes=nodes), ends).coherence_ms for ends in ("ab", "bc")]
+    between = [decoherence_between(replace(LINE, nodes=nodes), ends).coherence_ms for ends in ("ab", "bc")]
     assert between == approx([28.1439, 200 * 2**0.5], abs=1e-4)
 
 

@@ -1,0 +1,1 @@
+"""Our own schedulers and routing, which are not in the paper. The rest of the library reaches them by `names`."""
