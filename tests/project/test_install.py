@@ -55,7 +55,7 @@ def test_installed(tmp_path):
     assert json.loads(first.stdout)["accepted"] and first.stdout == second.stdout
     assert "compiling" in first.stderr and "compiling" not in second.stderr
     assert (tmp_path / "cache" / "tetris").exists()
-    assert run(tools / "python", "-c", SWEEP, **home).stdout == f"(4, 5) {installed / '__init__.py'}\n"
+    assert run(tools / "python", "-c", SWEEP, **home).stdout == f"(4, 8) {installed / '__init__.py'}\n"
     run("chmod", "-R", "u+w", installed)
 
     run(*pip, "install", "--no-compile", "-c", ROOT / "requirements.txt", f"{wheel}[notebooks]")

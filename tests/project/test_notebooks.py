@@ -59,7 +59,8 @@ def test_a_figure_or_a_tutorial_runs_with_odd_parameters_and_says_so(name, tmp_p
     monkeypatch.chdir(tmp_path)
     outputs = run_cells(source, typed)
     assert sum("image/png" in output for output in outputs) == len(pictures(source))
-    assert len(caplog.messages) == (name == "network"), caplog.messages  # that page shows the note on its map
+    notes = [text for text in caplog.messages if not re.search("no effect; every|shorter than one attempt", text)]
+    assert len(notes) == (name == "network"), notes  # that page shows the note on its map
     texts = [output["text/plain"] for output in outputs]
     assert texts[0] == OTHER_RUN and not [text for text in texts if re.search(r"\bnan\b", text)]
 

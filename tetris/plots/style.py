@@ -22,7 +22,7 @@ PINK = "#CC79A7"
 SKY = "#56B4E9"
 YELLOW = "#F0E442"
 PALETTE = [BLUE, RED, GREEN, ORANGE, PINK, SKY]
-_OWN_COLOURS = ["#44AA99", "#999933", "#AA4499", "#663300"]  # for the user's curves, beside those with a colour below
+_OWN_COLOURS = ["#663300", "#AA4499", "#44AA99", "#999933"]  # for the user's curves, beside those with a colour below
 DASHES = ["-", "--", "-.", ":"]
 _CURVES = {
     "fnpr": ("FNPR", BLUE, "o", "-"),
