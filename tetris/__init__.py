@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .experiments.instances import generate
     from .experiments.summaries import summary
     from .experiments.sweeps import sweep
-    from .formats.networks import read_network
+    from .formats.inputs import read_network
     from .simulation.bound import policy_bound
     from .simulation.replay import replay
     from .simulation.runs import simulate
@@ -43,7 +43,7 @@ _LATER = {
     ".experiments.instances": ["generate"],
     ".experiments.summaries": ["summary"],
     ".experiments.sweeps": ["sweep"],
-    ".formats.networks": ["read_network"],
+    ".formats.inputs": ["read_network"],
     ".simulation.bound": ["policy_bound"],
     ".simulation.replay": ["replay"],
     ".simulation.runs": ["simulate"],

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import physics
-from ._support.fields import as_tuple, check_fields, derived, node_id, units
+from ._support.fields import as_tuple, check_fields, derived, node_id, per_slot
 from ._support.limits import limit, limit_size
 from .errors import InputError, error_prefix, short_repr
 
@@ -42,13 +42,7 @@ class Node:
     gate_fidelity: float = 1.0
 
     def __post_init__(self) -> None:
-        check_fields(self, memory=_memory)
-
-
-def _memory(name: str, value: object) -> int | tuple[int, ...]:
-    if isinstance(value, (list, tuple, range, np.ndarray)):
-        return tuple(units(f"{name}[{t}]", each) for t, each in enumerate(value))
-    return units(name, value)
+        check_fields(self, memory=per_slot)
 
 
 @dataclass(frozen=True)

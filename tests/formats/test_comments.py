@@ -1,6 +1,5 @@
-"""A comment is never data, and a name with a # is never a comment."""
+"""A row that starts with a mark is a comment, and a name is never cut short."""
 
-import networkx as nx
 import pytest
 
 import tetris
@@ -13,18 +12,8 @@ def links(file, **options):
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", " "])
-@pytest.mark.parametrize("header", ["from|to|km\n", "# from|to|km\n", "from|to|km # as laid\n", ""])
-@pytest.mark.parametrize(
-    "rows",
-    [
-        "A|B|10\n# D|C|9\nB|C|12\n",
-        "#D|C|9\nA|B|10\nB|C|12\n",
-        "A|B|10\n%D|C|9\n// D|A|1\nB|C|12\n",
-        "A|B|10 # leased, old; dear\nB|C|12 #2\n",
-        "A|B|10|# leased\nB|C|12|#new\n",
-        "# the north\nA|B|10\n\n  # the south, 2 of them\nB|C|12 % new\n",
-    ],
-)
+@pytest.mark.parametrize("header", ["from|to|km\n", "# from|to|km\n", ""])
+@pytest.mark.parametrize("rows", ["#D|C|9\nA|B|10\n%D|C|9\n// D|A|1\nB|C|12\n", "A|B|10\n\n  # a, b\nB|C|12 #2\n"])
 def test_comments_are_left_out(separator, header, rows, saved):
     column = {} if header else {"length_column": "3"}
     assert links(saved((header + rows).replace("|", separator)), **column) == LINKS
@@ -33,15 +22,9 @@ def test_comments_are_left_out(separator, header, rows, saved):
 @pytest.mark.parametrize(
     "rows, ends",
     [
-        ('"#1",B\nB,C', ["#1", "B", "C"]),
-        ('"# 1",B\nB,C', ["# 1", "B", "C"]),
-        ("#1,B\nB,#2\n# 3,B", ["#1", "B", "#2"]),
-        ("#1,B\nB,C", ["#1", "B", "C"]),
-        ("#1,2\n2,3", ["2", "3"]),
-        ("#a,B\n#b,B", ["#a", "B", "#b"]),
-        ("A,Rack #3\nA,Site # 4\nA,Duct #B-2", ["A", "Rack #3", "Site # 4", "Duct #B-2"]),
-        ("Rack #b,A\nC,Rack #b", ["Rack #b", "A", "C"]),
-        ('A,"B # east"\nC#,A', ["A", "B # east", "C#"]),
+        ('"#1",B\nB,#2', ["#1", "B", "#2"]),
+        ("A,Rack #A\nA,Rack #B\nA,Site # 4", ["A", "Rack #A", "Rack #B", "Site # 4"]),
+        ("C#,A % x", ["C#", "A % x"]),
     ],
 )
 def test_a_name_may_have_a_mark(rows, ends, saved):
@@ -51,21 +34,14 @@ def test_a_name_may_have_a_mark(rows, ends, saved):
 @pytest.mark.parametrize(
     "text",
     [
-        "id,from,to,km\n#1,A,B,10\n#2,B,C,12",
         "#,from,to,# of fibres,km\n1,A,B,4,10\n2,B,C,4,12",
         "from,to,colour,note,km\nA,B,#ff0000,duct # east,10\nB,C,#00ff00,,12",
-        "from to colour km\nA B #ff0000 10\nB C #00ff00 12",
+        "from,to,km\nA,B,10 # leased, old\nB,C,12,# new",
+        "from to km # as laid\nA B 10#leased\nB C 12",
     ],
 )
-def test_another_column_may_have_a_mark(text, saved):
+def test_other_marks(text, saved):
     assert links(saved(text)) == LINKS
-
-
-def test_a_comment_that_could_be_data_is_noted(saved, caplog):
-    tetris.read_network(saved("from,to\n# just words\nA,B # leased\n#D,B\nB,C"), default_length_km=1)
-    assert "comments left out, in lines [3, 4]" in caplog.text
-    tetris.read_network(saved("from,to\nA,#1\n#B,#1"), default_length_km=1)
-    assert "taken for names, not for comments: ['#1', '#B']" in caplog.text
 
 
 @pytest.mark.parametrize("cell", ["#REF!", "#####"])
@@ -74,26 +50,8 @@ def test_a_spreadsheets_error_is_no_comment(cell, saved):
         links(saved(f"from,to,km\nA,B,{cell}"), default_length_km=1)
 
 
-@pytest.mark.parametrize("header", ["", "from,to\n"])
-def test_a_request_file_knows_the_nodes(header, saved):
-    graph = nx.path_graph(["#1", "B", "C # x"])
-    text = f"{header}# morning\n#1,B # first, of two\n# B,#1\nB,C # x\n"
-    requests = tetris.generate(network=graph, default_length_km=1, requests=saved(text)).requests
-    assert [(r.source, r.target) for r in requests] == [("#1", "B"), ("B", "C # x")]
-
-
-@pytest.mark.parametrize(
-    "text, count, note",
-    [
-        ("4 3\n0 1\n1 2\n2 3", 3, "taken to count"),
-        ("# n m\n3 2\n1 2 10\n2 3 12", 2, "taken to count"),
-        ("3,2\nA,B\nB,C", 2, "taken to count"),
-        ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2", 2, "taken to count"),
-        ("#nodes #links\n9 2\n1 2 10\n2 3 12", 2, "taken to count"),
-        ("9 2\n1 2\n2 3", 3, "though it may count"),
-        ("3 2\n2 7\n7 8", 3, "though it may count"),
-        ("u v\n4 3\n0 1\n1 2\n2 3", 4, "5 nodes"),
-    ],
-)
-def test_a_first_row_that_counts(text, count, note, saved, caplog):
-    assert len(links(saved(text), default_length_km=1)) == count and note in caplog.text
+@pytest.mark.parametrize("text", ["4 3\n0 1\n1 2\n2 3", "3,2\nA,B\nB,C", "%%MatrixMarket\n3 3 2\n2 1\n3 2"])
+def test_a_first_row_that_may_count_is_refused(text, saved):
+    with pytest.raises(tetris.InputError, match="may count the nodes and links"):
+        links(saved(text), default_length_km=1)
+    assert len(links(saved("0 2\n0 1\n1 2"), default_length_km=1)) == 3

@@ -66,7 +66,7 @@ BAD = {
     "not JSON: Expecting": TEXT[:-3],
     "the file is empty": "\n",
     "slots: 1,000,000,000 is above the limit of 1,000": edited("slots", 10**9),
-    "levels of nesting: 5,000 is above the limit of 32": "[" * 5000,
+    "it is nested too deep": "[" * 5000,
     "values in a file: 1,000,001 is above the limit": "[" + "0," * 1_000_001 + "0]",
     "hops in a path: 299 is above the limit of 256": edited("requests.0.paths", [["a"] * 299 + ["e"]]),
     "bytes in a file: more than the limit": " " * (LIMITS["bytes in a file"] + 1),
@@ -111,12 +111,13 @@ def test_limits_on_products(limit, make):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
-def test_encodings_and_quoted_numbers(encoding, tmp_path, caplog):
+def test_encodings_and_quoted_numbers(encoding, tmp_path):
     quoted = json.loads(TEXT, parse_float=str, parse_int=str)
     quoted["nodes"][6]["id"] = 7
     (file := tmp_path / "saved").write_text(json.dumps(quoted, indent=1, ensure_ascii=False), encoding, newline="\r\n")
     if encoding == "cp1252":
-        assert tetris.load_instance(file) == INSTANCE and "read as Windows-1252" in caplog.text
+        with pytest.raises(tetris.InputError, match="--encoding cp1252"):
+            tetris.load_instance(file)
     assert tetris.load_instance(file, encoding="cp1252") == INSTANCE
 
 
@@ -146,3 +147,13 @@ def test_a_write_protected_file_stays(tmp_path):
     with pytest.raises(tetris.InputError, match="write-protected"):
         tetris.save(tetris.chain([0.9]), file)
     assert file.read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    "place",
+    ["entangle_ms", "loss_per_km", "nodes.0.coherence_ms", "nodes.0.gate_fidelity", "requests.1.paths",
+     "requests.0.release", "requests.0.deadline", "requests.0.fidelity_threshold"],
+)  # fmt: skip
+def test_null_leaves_an_optional_field_out(place, saved):
+    instance = tetris.load_instance(saved(edited(place, None)))
+    assert (instance.nodes, instance.requests) == (INSTANCE.nodes, INSTANCE.requests)

@@ -46,50 +46,10 @@ def test_metres_are_told_by_coordinates_or_by_openstreetmaps_ids(saved, caplog):
     assert lengths(saved("u,v,key,osmid,length\n11,12,0,7,80.5")) == [0.0805]
 
 
-@pytest.mark.parametrize(
-    "layout",
-    [
-        lambda graph: {node: node for node in graph},
-        lambda graph: nx.spring_layout(graph, seed=0),
-        lambda graph: nx.circular_layout(graph, scale=50),
-        lambda graph: nx.random_layout(graph, seed=0),
-    ],
-)
-def test_a_drawing_gives_no_lengths(layout):
-    graph = nx.grid_2d_graph(3, 3)
-    nx.set_node_attributes(graph, layout(graph), "pos")
-    assert set(lengths(graph, default_length_km=10)) == {10}
-    with pytest.raises(tetris.InputError, match="pos looks like a drawing.*--default-length-km"):
-        lengths(graph)
-
-
-def test_a_pos_that_overrides_the_default_length_says_so(caplog):
-    graph = nx.Graph([(0, 1)])
-    nx.set_node_attributes(graph, {0: (8, 50), 1: (8, 51)}, "pos")
-    assert lengths(graph, default_length_km=10) == [approx(40030.2 / 360)]
-    assert "default_length_km is not used where pos" in caplog.text
-
-
 @pytest.mark.parametrize("ends", [("from", "to"), ("Source", "Target"), ("SRC", "DST"), ("nodeA", "nodeZ")])
 def test_json_has_the_spellings_of_a_table(ends, saved):
     document = {"Nodes": [{"ID": "a"}, {"ID": "b"}], "Links": [dict(zip(ends, "ab"), Length=4)]}
     assert list(tetris.read_network(saved(json.dumps(document))).edges(data="length_km")) == [("a", "b", 4)]
-
-
-@pytest.mark.parametrize(
-    "names, link, ends, note",
-    [
-        ([2, 0, 1], (0, 1), {"0", "1"}, "taken for the nodes' names"),
-        (["2", "0", "1"], (0, 1), {"2", "0"}, "taken for the nodes' places"),
-        ([None, "b", "c"], (1, 2), {"b", "c"}, None),
-        ([10, 20, 30], (30, 20), {"30", "20"}, None),
-        ([10, 20, 30], (0, 2), {"10", "30"}, None),
-    ],
-)
-def test_ends_that_may_be_names_or_places(names, link, ends, note, saved, caplog):
-    document = {"nodes": [{"name": name} for name in names], "links": [{"source": link[0], "target": link[1], "km": 1}]}
-    assert [set(edge) for edge in tetris.read_network(saved(json.dumps(document))).edges] == [ends]
-    assert note in caplog.text if note else "taken for" not in caplog.text
 
 
 def test_mqns(saved, caplog):
@@ -108,15 +68,78 @@ def test_names_without_their_underscores(saved):
     assert list(graph.edges.values()) == [{"loss_db_per_km": 0.3, "length_km": 5}, {"length_km": 0.7}]
 
 
-@pytest.mark.parametrize("life", ['start="1" end="2">', 'timestamp="3">', '><spells><spell end="2"/></spells>'])
-def test_gexf_that_changes_with_time_is_noted(life, saved, caplog):
-    text = f'<gexf><graph><edges><edge source="a" target="b" {life}</edge></edges></graph></gexf>'
-    assert lengths(saved(text), default_length_km=1) == [1] and "only at certain times" in caplog.text
-
-
 def test_a_drawing_is_no_part_of_the_graph(saved):
     drawn = "<y:NodeLabel/><y:NodeLabel>Drawn</y:NodeLabel><y:graph><y:node/><y:edge/></y:graph>"
     stated = ['<data key="label">Elm</data>', '<data key="name">Oak</data>', '<data key="label"/>']
     nodes = "".join(f'<node id="n{n}">{data}<data key="g">{drawn}</data></node>' for n, data in enumerate(stated))
     graph = tetris.read_network(saved(f'<graphml xmlns:y="y"><graph>{nodes}</graph></graphml>'))
     assert list(graph) == ["Elm", "Oak", "Drawn"] and not graph.edges
+
+
+def test_pos_gives_no_length_but_may_confirm_km():
+    graph = nx.Graph([(0, 1)])
+    nx.set_node_attributes(graph, {0: (8, 50), 1: (8, 53)}, "pos")
+    assert lengths(graph, default_length_km=10) == [10]
+    graph[0][1]["dist"] = 340
+    assert lengths(graph) == [340]
+    graph[0][1]["dist"] = 340_000
+    with pytest.raises(tetris.InputError, match="--length-unit"):
+        lengths(graph)
+
+
+@pytest.mark.parametrize(
+    "names, link, columns, ends",
+    [
+        ([2, 0, 1], (0, 1), {"name": "id"}, {0, 1}),
+        ([2, 0, 1], (0, 1), {"name": None}, {0, 1}),
+        ([None, "b", "c"], (1, 2), {}, {"b", "c"}),
+        ([10, 20, 30], (30, 20), {}, {"30", "20"}),
+        ([10, 20, 30], (0, 2), {}, {"10", "30"}),
+    ],
+)
+def test_ends_that_may_be_names_or_places(names, link, columns, ends, saved):
+    nodes = [{"name": name, "memory": place} for place, name in enumerate(names)]
+    file = saved(json.dumps({"nodes": nodes, "links": [{"source": link[0], "target": link[1], "km": 1}]}))
+    graph = tetris.read_network(file, columns=columns)
+    assert [set(edge) for edge in graph.edges] == [ends]
+    if columns:
+        assert graph.nodes[0]["memory"] == (1 if columns["name"] else 0)
+        with pytest.raises(tetris.InputError, match="--column name=id"):
+            tetris.read_network(file)
+
+
+def test_gexf_that_changes_with_time_is_noted(saved, caplog):
+    nodes = '<nodes><node id="a"/><node id="b"/></nodes>'
+    text = f'<gexf><graph>{nodes}<edges><edge source="a" target="b" start="1" end="2"/></edges></graph></gexf>'
+    assert lengths(saved(text), default_length_km=1) == [1] and "not read: 'end', 'start'" in caplog.text
+
+
+def sequence(*memories, **settings):
+    """Two routers in SeQUeNCe's format, each with a template of its own."""
+    nodes = [{"name": name, "type": "QuantumRouter", "template": name} for name in "ab"]
+    templates = {name: {"MemoryArray": memory} for name, memory in zip("ab", memories)}
+    fibres = [{"node1": "a", "node2": "b", "distance": 1000}]
+    return json.dumps({"templates": templates, "nodes": nodes, "qconnections": fibres, **settings})
+
+
+def test_sequences_fidelity_is_read_and_what_it_omits_is_named(saved, caplog):
+    memory = {"fidelity": 0.93, "efficiency": 0.5}
+    assert tetris.generate(network=saved(sequence(memory, memory))).links[0].fidelity == 0.93
+    notes = ["memory is left to the setup: 2", "loss_db_per_km is left to the setup: 1", "not read: 'efficiency'"]
+    assert all(note in caplog.text for note in notes)
+
+
+@pytest.mark.parametrize(
+    "memory, settings, name",
+    [
+        ({"fidelity": 0.93}, {}, "fidelity"),
+        ({"coherence_time": 1}, {}, "coherence_time"),
+        ({"coherence_time": 1, "decoherence_errors": [0, 0, 1]}, {"formalism": "bell_diagonal"}, "coherence_time"),
+    ],
+)
+def test_a_value_that_means_something_else_in_sequence_is_refused(memory, settings, name, saved):
+    file = saved(sequence(memory, {}, **settings))
+    with pytest.raises(tetris.InputError, match=f"--column {name}="):
+        tetris.read_network(file)
+    graph = tetris.read_network(file, columns={name: None})
+    assert (graph.nodes["a"], graph["a"]["b"]) == ({}, {"length_km": 1})

@@ -40,7 +40,7 @@ def test_a_networks_nodes(write, tmp_path):
 
 
 @pytest.mark.parametrize("lasting", [-1, 0, INF, None])
-def test_sequences_templates(lasting, saved, caplog):
+def test_sequences_templates(lasting, saved):
     nodes = [{"name": name, "type": "QuantumRouter", "memo_size": 4, "template": name} for name in "abc"]
     nodes[1]["gate_fidelity"] = 0.98
     templates = {
@@ -49,10 +49,11 @@ def test_sequences_templates(lasting, saved, caplog):
         "c": {},
     }
     fibres = [{"node1": u, "node2": v, "distance": 1000, "attenuation": 0.0002} for u, v in ("ab", "bc")]
-    file = saved(json.dumps({"templates": templates, "nodes": nodes, "qconnections": fibres}))
+    file = saved(
+        json.dumps({"formalism": "bell_diagonal", "templates": templates, "nodes": nodes, "qconnections": fibres})
+    )
     found = tetris.generate(network=file, requests=1).nodes
     assert [(node.coherence_ms, node.gate_fidelity) for node in found] == [(approx(300), 1), (INF, 0.98), (None, 1)]
-    assert "--kappa 1" in caplog.text
 
 
 def test_a_requests_columns(saved):

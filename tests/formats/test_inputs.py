@@ -1,10 +1,9 @@
-"""What a file states is kept, in its own unit, and what is doubtful is said."""
+"""What a file states is kept, in its own unit, and what is doubtful is refused."""
 
 import json
 import re
 
 import networkx as nx
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -12,18 +11,25 @@ import tetris
 from tests.support import DATA
 from tetris.cli import main
 
-EXPECTED = json.loads((DATA / "inputs" / "expected.json").read_text(encoding="utf-8"))
+CASES = [
+    pytest.param(file.parent, case, id=f"{file.parent.name}/{name}")
+    for file in sorted((DATA / "inputs").rglob("expected.json"))
+    for name, case in json.loads(file.read_bytes()).items()
+]
 
 
 def lengths(network, **options):
     return [km for *_, km in tetris.read_network(network, **options).edges(data="length_km")]
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_a_file_gives_what_is_expected(name, capfd, monkeypatch, tmp_path):
-    case = EXPECTED[name]
-    monkeypatch.chdir(DATA / "inputs")
-    status = main(["generate", *case["options"].split()])
+@pytest.mark.parametrize("folder, case", CASES)
+def test_a_file_gives_what_is_expected(folder, case, capfd, monkeypatch, tmp_path):
+    monkeypatch.chdir(folder)
+    case, words = dict(case), ["generate", *case["options"].split()]
+    if "settled_by" in case:
+        assert main(words) == 2 and case.pop("error_contains")[0] in capfd.readouterr().err
+        words += case.pop("settled_by").split()
+    status = main(words)
     out, err = capfd.readouterr()
     if "then" in case:
         (tmp_path / "instance.json").write_text(out)
@@ -38,6 +44,10 @@ def test_a_file_gives_what_is_expected(name, capfd, monkeypatch, tmp_path):
         "ends": lambda ends: sorted(sorted([str(link["source"]), str(link["target"])]) for link in links) == ends,
         "requests": lambda pairs: [[r["source"], r["target"]] for r in requests] == pairs,
         "fidelity": lambda value: {link["fidelity"] for link in links} == {value},
+        "first_node": lambda fields: nodes and fields.items() <= nodes[0].items(),
+        "first_link": lambda fields: links and fields.items() <= links[0].items(),
+        "first_request": lambda fields: requests and fields.items() <= requests[0].items(),
+        "coherence_ms": lambda ms: nodes and nodes[0].get("coherence_ms") == ms,
         "first_link_prob_at_least": lambda least: links[0]["prob"] >= least,
         "stderr_contains": lambda words: status == 0 and all(word in err for word in words),
         "stderr_matches": lambda pattern: status == 0 and re.search(pattern, err),
@@ -56,34 +66,16 @@ def test_the_column_and_its_unit_can_be_named(saved, caplog):
     assert lengths(file) == [1, 2]
     assert lengths(file, length_column="distance (miles)") == [16.09344, 32.18688]
     assert lengths(file, length_column="weight", length_unit="m", default_length_km=7) == [4.2, 7]
-    assert lengths(saved("u,v,length_m,length_ft,loss_db_km\na,b,10,33,-0.2", "both")) == [0.01]
+    both = saved("u,v,length_m,length_ft,loss_db_km\na,b,10,33,-0.2", "both")
+    assert lengths(both, columns={"length_ft": None}) == [0.01] == lengths(both, columns={"length_m": "length_km"})
     assert lengths(saved("0 1 30\n1 2 40\n", "plain"), length_column="3") == [30, 40]
     assert lengths(nx.Graph([(0, 1, {"km": 1, "weight": 500})]), length_column="weight", length_unit="m") == [0.5]
-    with pytest.raises(tetris.InputError, match="no link has 'wieght'; not read: .*'Weight'"):
+    with pytest.raises(tetris.InputError, match="nothing has 'wieght'"):
         lengths(file, length_column="wieght")
     with pytest.raises(tetris.InputError, match="length_unit: 'cm' is not known"):
         lengths(file, length_unit="cm")
     table = tetris.sweep({"length_unit": ["m", "km"]}, ["flto"], 1, network=saved("u,v,dist\na,b,900"), cache=False)
     assert table.expected_accepted[0] > 1 > 1e-9 > table.expected_accepted[1]
-
-
-@pytest.mark.parametrize(
-    "text, doubtful",
-    [
-        ("u,v,length\na,b,850", True),
-        ("u,v,length\na,b,85", False),
-        ("u,v,length_km\na,b,850", False),
-        ("u,v,length_km\na,b,85000", True),
-        ("graph [ node [ id 0 lat 0 lon 0 ] node [ id 1 lat 0 lon 7 ] edge [ source 0 target 1 dist 850 ] ]", False),
-        (
-            "graph [ node [ id 0 x_km 0 y_km 0 ] node [ id 1 x_km 0 y_km 0.08 ] edge [ source 0 target 1 dist 20 ] ]",
-            True,
-        ),
-    ],
-)
-def test_lengths_that_look_like_metres(text, doubtful, saved, caplog):
-    tetris.read_network(saved(text))
-    assert ("looks like metres" in caplog.text) == doubtful
 
 
 def test_one_of_parallel_links_is_kept_whole_in_any_order():
@@ -94,14 +86,6 @@ def test_one_of_parallel_links_is_kept_whole_in_any_order():
     ]:
         for links in [(best, other), (other, best)]:
             assert tetris.read_network(nx.MultiGraph([(0, 1, link) for link in links]))[0][1] == best
-
-
-def test_names_that_are_numbers(saved, caplog):
-    assert list(tetris.read_network(saved("u,v,km\n1.0,2.0,1"))) == ["1.0", "2.0"]
-    assert list(tetris.read_network(saved("u,v,km\n1,1.0,1\n1,1.5,1"))) == ["1", "1.0", "1.5"]
-    assert "kept as different nodes: [['1', '1.0']]" in caplog.text
-    (request,) = tetris.generate(network=saved("u,v,km\n1,2,1"), requests=saved("1.0 2.0", "requests")).requests
-    assert (request.source, request.target) == ("1", "2")
 
 
 def test_start_and_end_are_nodes_only_if_nothing_else_can_be(saved):
@@ -127,19 +111,6 @@ def test_a_list_without_a_header_loses_no_row_and_gains_none(text, saved):
     assert lengths(saved(text), length_column="3") == [1.5, 2]
 
 
-def test_requests_between_nodes_with_the_names_of_a_header(saved):
-    network = saved("u,v,km\nu,v,1\nv,w,1")
-    for text, count in [("u,v\n", 1), ("w,u\nu,v\nw,v", 3), ("from,to\nu,v", 1)]:
-        assert len(tetris.generate(network=network, requests=saved(text, "requests")).requests) == count
-
-
-def test_the_note_on_a_code_page_shows_each_doubtful_letter(saved, caplog):
-    file = saved("from,to,km\nKraków,Łódź,200".encode("cp1250"))
-    assert list(tetris.read_network(file, encoding="cp1250")) == ["Kraków", "Łódź"] and "1252" not in caplog.text
-    tetris.read_network(file)
-    assert "as in 'Kraków', '£ódŸ'; if that is wrong" in caplog.text
-
-
 def test_channels_that_meet_at_a_measurement_are_one_link(saved):
     """A photon crosses 10 km at 0.3 dB/km and 20 km at 0.15 dB/km, which is 6 dB in all."""
     nodes = [{"name": name, "type": "QuantumRouter", "seed": 0, "memo_size": 3} for name in "ab"]
@@ -161,7 +132,7 @@ def test_a_number_marked_as_missing_is_a_blank_cell(missing, saved, caplog):
     assert "fidelity is left to the setup: 1" in caplog.text
     with pytest.raises(tetris.InputError, match="has no length_km"):
         tetris.read_network(file)
-    with pytest.raises(tetris.InputError, match="count: expected a number"):
+    with pytest.raises(tetris.InputError, match="count: expected a whole number"):
         tetris.generate(network=file, default_length_km=5, requests=saved(f"u,v,count\nNA,EU,{missing}", "requests"))
 
 
@@ -186,19 +157,65 @@ def test_yed_labels_and_missing_numbers(saved):
 
 
 @pytest.mark.parametrize(
-    "name, write",
+    "text, km",
     [
-        ("a Pajek file", nx.write_pajek),
-        ("networkx's edge list", nx.write_edgelist),
-        ("Cytoscape's JSON", lambda graph, file: file.write_text(json.dumps(nx.cytoscape_data(graph)))),
-        ("adjacency JSON", lambda graph, file: file.write_text(json.dumps(nx.adjacency_data(graph)))),
-        ("a matrix", lambda graph, file: nx.to_pandas_adjacency(graph).to_csv(file)),
+        ("u,v,length\na,b,850", None),
+        ("u,v,length\na,b,85", 85),
+        ("u,v,length_km\na,b,850", 850),
+        ("u,v,length,Units\na,b,85,m", None),
+        ("graph [ node [ id 0 lat 0 lon 0 ] node [ id 1 lat 0 lon 7 ] edge [ source 0 target 1 dist 850 ] ]", 850),
+        ("graph [ node [ id 0 xkm 0 ykm 0 ] node [ id 1 xkm 0 ykm 0.08 ] edge [ source 0 target 1 dist 20 ] ]", None),
     ],
 )
-def test_another_format_is_named_with_a_conversion_that_works(name, write, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_lengths_that_may_be_metres_need_their_unit(text, km, saved):
+    if km:
+        assert lengths(saved(text)) == [km]
+    else:
+        with pytest.raises(tetris.InputError, match="--length-unit"):
+            lengths(saved(text))
+        assert lengths(saved(text), length_unit="m")[0] * 1000 == approx(lengths(saved(text), length_unit="km")[0])
+
+
+def test_names_that_are_numbers(saved):
+    assert list(tetris.read_network(saved("u,v,km\n1.0,2,1\n2.0,3,1"))) == ["1", "2", "3"]
+    assert list(tetris.read_network(saved("u,v,km\n1.0,1.5,1"))) == ["1.0", "1.5"]
+    (request,) = tetris.generate(network=saved("u,v,km\n1,2,1"), requests=saved("1.0 2.0", "requests")).requests
+    assert (request.source, request.target) == ("1", "2")
+
+
+@pytest.mark.parametrize(
+    "text, columns, count",
+    [
+        ("w,source\nsource,target\nw,target", {}, 3),
+        ("from,to\nsource,target", {}, 1),
+        ("source,target,count\nsource,target,2", {}, 2),
+        ("source,target\nsource,target", {}, None),
+        ("source,target\nsource,target", {"source": "source"}, 1),
+        ("from,to\nw,source\nfrom,to\nw,target", {}, 2),
+    ],
+)
+def test_requests_between_nodes_with_the_names_of_a_header(text, columns, count, saved):
+    given = {"network": nx.path_graph(["source", "target", "w"]), "link_prob": 1, "requests": saved(text)}
+    if count:
+        assert len(tetris.generate(**given, columns=columns).requests) == count
+    else:
+        with pytest.raises(tetris.InputError, match="may be a header, or two nodes.* --column source=source"):
+            tetris.generate(**given)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.write_pajek,
+        nx.write_edgelist,
+        lambda graph, file: file.write_text(json.dumps(nx.cytoscape_data(graph))),
+        lambda graph, file: file.write_text(json.dumps(nx.adjacency_data(graph))),
+        lambda graph, file: file.write_text("graph g {\n0 -- 1;\n1 -- 2;\n}"),
+        lambda graph, file: nx.to_pandas_adjacency(graph).to_csv(file),
+        lambda graph, file: nx.to_pandas_adjacency(graph).to_csv(file, header=False, index=False),
+    ],
+)
+def test_another_format_is_refused_and_not_misread(write, tmp_path):
     write(nx.Graph([("0", "1", {"weight": 12.0}), ("1", "2", {"weight": 7.0})]), file := tmp_path / "theirs")
-    with pytest.raises(tetris.InputError, match=f"this is {name}, which is not read") as caught:
-        tetris.read_network(file)
-    exec(str(caught.value).partition(" in Python with ")[2], {"nx": nx, "pd": pd, "json": json, "FILE": file})
-    assert lengths("network.graphml", length_column="weight") == [12, 7]
+    with pytest.raises(tetris.InputError):
+        tetris.read_network(file, default_length_km=1)

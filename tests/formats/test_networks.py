@@ -16,7 +16,6 @@ SAVED = {
     "semicolons": CLEAN.replace(",", ";").replace(".", ",").encode(),
     "quoted decimal commas": CLEAN.replace("95.5", '"95,5"').encode(),
     "title": ("sep=,\nSwiss links, 2024\n\n" + CLEAN.replace("\nBern", "\n,,,\n\nBern")).encode(),
-    "code page": CLEAN.encode("cp1252"),
     "spaces": ("Links from here to there\n# " + CLEAN.replace(",", " \t ").replace("_km", " (km)") + "# end").encode(),
     "metres": CLEAN.replace("length_km", "Fibre length (m)").replace("95.5", "95500").replace("130", "130000").encode(),
     "units in cells": CLEAN.replace("length_km", "dist").replace("95.5", "95500 m").encode(),
@@ -73,13 +72,8 @@ def test_an_untidy_file(saved, caplog):
     summary, overridden, hopeless = caplog.messages
     assert "link is 'Trenton (0)' - 'Trenton (1)' (111 km) at 1e-05. " in hopeless
     assert overridden.startswith("memory, memory_spread: no effect")
-    assert all(part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "2 components"])
-
-
-def test_likely_slips_are_pointed_out(saved, caplog):
-    tetris.read_network(saved("from,to,km,fidelty,fidelity\nBern,Chur,1,,0.9\nBERN,Chur,1,,\n"))
     assert all(
-        part in caplog.text for part in ["['fidelty']", "[['Bern', 'BERN']]", "fidelity is left to the setup: 1"]
+        part in summary for part in ["5 nodes, 3 links", "merged: 1", "dropped: 1", "5 km: 1", "further components: 1"]
     )
 
 
@@ -105,49 +99,47 @@ def test_topohub(saved):
     data = pytest.importorskip("topohub").get("sndlib/polska")
     graph = tetris.read_network(saved(json.dumps(data)))
     assert graph["Gdansk"]["Warsaw"]["length_km"] == 273.93
-    for edge in data["edges"]:
-        del edge["dist"]
-    assert tetris.read_network(saved(json.dumps(data))).size("length_km") == approx(graph.size("length_km"), rel=0.01)
 
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph>{}</graph></graphml>'
 REFUSED = {
-    "line 2: .* not UTF-8 .*--encoding": CLEAN.encode().replace("ü".encode(), b"\xfc"),
+    "0xfc .*--encoding cp1252": CLEAN.encode().replace("ü".encode(), b"\xfc"),
     "line 2: length_km: '1,234' can be read two ways": "source;target;km\na;b;1,234\n",
     "line 3: length_km: '1.234' can be read two ways": "source;target;km\na;b;2,5\nb;c;1.234\n",
-    "line 2: .* more cells than the header": "source,target,km\na,b,30,5\n",
-    "line 2: .* more cells than the header; is": "a,b,30\nb,c,4,5\n",
-    "line 2: length_km: expected a number, got 'far'": "source,target,km\na,b,far\n",
-    "line 2: link 'a' - 'b': fidelity: .* got 98": "source,target,km,fidelity\na,b,1,98\n",
+    "line 2: .* is not 3 cells": "source,target,km\na,b,30,5\n",
+    "line 2: .* is not 3 cells; quote": "a,b,30\nb,c,4,5\n",
+    "line 2: length_km: expected a number .* got 'far'": "source,target,km\na,b,far\n",
+    "line 2: fidelity: .* got 98": "source,target,km,fidelity\na,b,1,98\n",
     "line 3: .* has no target": "source,target,km\na,b,1\nTotal,,1\n",
-    "all mean length_km": "source,target,length,dist\na,b,1,2\n",
+    "both mean length_km, and differ; give --column dist=": "source,target,length,dist\na,b,1,2\n",
     "never closed": 'source,target,km\n"a,b,1\nb,c,2\n',
-    "no CSV header": "here,there,km\na,b,30\n",
-    "line 2: a NUL character": CLEAN.replace("Bern", "Be\0rn", 1),
+    "no header names a source and a target, .*--column THEIRS=source": "here,there,km\na,b,30\n",
+    "a NUL character": CLEAN.replace("Bern", "Be\0rn", 1),
     "spreadsheet": b"PK\x03\x04....",
     "XML entities are not expanded": '<!DOCTYPE g [<!ENTITY a "aaaa">]>' + GRAPHML.format('<node id="&a;"/>'),
-    "levels of nesting": GRAPHML.format("<a>" * 99),
-    "levels of nesting: 100": "graph [ " + "a [ " * 99,
-    "nodes: 50,001 is above the limit": "graph [\n" + "node [ id 1 ]\n" * 50_001 + "]",
+    "nested too deep": "graph [ " + "a [ " * 5000,
+    "values in a file: 1,000,001 is above": "<" * 1_000_001,
+    "'Bern' and 'BERN' may be one node": "from,to,km\nBern,Chur,1\nBERN,Chur,1\n",
+    "nodes: 50,001 is above the limit": GRAPHML.format('<node id="1"/>' * 50_001),
     "node id 'a' is missing or used twice": GRAPHML.format('<node id="a"/><node id="a"/>'),
     "unknown node 'b'": GRAPHML.format('<node id="a"/><edge source="a" target="b"/>'),
-    "not read: '3'. If one is the length": "a b 30\nb c 40\n",
-    "line 2: .* is not 3 cells; quote": "from to km\nNew York Boston 300\n",
+    "--length-column .* not read: '3'": "a b 30\nb c 40\n",
+    "line 3: .* is not 3 cells; quote": "from to km\nRome Bern 700\nNew York Boston 300\n",
     "line 3: .* is not 4 cells": "from to prob km\na b 0.5 3\nb c 1\n",
-    "line 2: fidelity: expected a number, got '0.9 km'": "from,to,km,fidelity\na,b,1,0.9 km\n",
+    "line 2: fidelity: expected a number .* got '0.9 km'": "from,to,km,fidelity\na,b,1,0.9 km\n",
     "not read: 'attenuation_length_km'": "from,to,attenuation_length_km\na,b,22\n",
-    "has a hyperedge": GRAPHML.format("<hyperedge/>"),
-    "XML whose root is 'svg'": '<?xml version="1.0"?><svg/>',
+    "with a hyperedge": GRAPHML.format("<hyperedge/>"),
+    "its root is 'svg'": '<?xml version="1.0"?><svg/>',
     "1 meet at 'm'": '{"nodes": [{"name": "m", "type": "BSMNode"}], '
     '"qchannels": [{"source": "a", "destination": "m"}]}',
-    r"qconnections\[0\].node2: missing": '{"nodes": [], "qconnections": [{"node1": "a"}]}',
+    "the key 'node2' is missing": '{"nodes": [], "qconnections": [{"node1": "a"}]}',
     "change with time": '<gexf><graph><node><attvalues><attvalue for="0" value="1"/><attvalue for="0" value="2"/>'
     "</attvalues></node></graph></gexf>",
-    "not JSON: .* line 1 column 1, at '// mine": '// mine\n{"nodes": [], "links": [{"source": 0, "target": 1}]}',
+    "not JSON: .* line 1 column 14": '{"nodes": [] // mine\n}',
     "not valid XML": GRAPHML[:-3],
     "not valid GML": "graph [ node [ id 0 ",
     "lat: .* got 95": "graph [ node [ id 0 lat 95 lon 0 ] ]",
-    r"edges\[0\].target: missing": '{"nodes": [{"id": 1}], "edges": [{"source": 1}]}',
+    r"edges\[0\]: it has no target": '{"nodes": [{"id": 1}], "edges": [{"source": 1}]}',
 }
 
 
@@ -171,8 +163,8 @@ def test_requests_by_name_label_or_id(saved):
         == expected
     )
     for text, message in [
-        ("from,to\nTrenton,Lost", "line 2: source: 'Trenton' could be any"),
-        ("0,3\n0,9", "line 2: target: '9' is not"),
+        ("from,to\nTrenton,Lost", "line 2: 'Trenton' could be any"),
+        ("0,3\n0,9", "line 2: '9' is not"),
     ]:
         with pytest.raises(tetris.InputError, match=message):
             ends(text)
@@ -185,24 +177,23 @@ def test_a_sweep_sees_a_change_in_its_network(saved, own_cache):
     assert (near.expected_accepted > far.expected_accepted).all()
 
 
-def test_a_requests_file_keeps_to_one_naming(saved, caplog):
+def test_a_requests_file_keeps_to_one_naming(saved):
     nodes = " ".join(f'node [ id {n} label "{n + 1}" ]' for n in range(3))
     network = saved(f"graph [ {nodes} edge [ source 0 target 1 km 1 ] edge [ source 1 target 2 km 1 ] ]")
-    for text, path, doubtful in [("0,2", "123", False), ("1,3", "123", False), ("1,2", "12", True)]:
+    for text, path in [("0,2", "123"), ("1,3", "123"), ("1,2", "12")]:
         assert tetris.generate(network=network, requests=saved(text, "requests")).requests[0].paths == (tuple(path),)
-        assert ("also fit" in caplog.text) == doubtful
-    with pytest.raises(tetris.InputError, match="line 2: source: '1' could be any of"):
+    with pytest.raises(tetris.InputError, match="line 2: '1' could be any of"):
         tetris.generate(network=network, requests=saved("0,3\n1,3", "requests"))
 
 
 def test_what_has_no_effect_is_pointed_out(saved, caplog):
-    graph = nx.Graph([("a", "b", {"km": 1, "fidelty": 0.6, "colour": "red", "prob": 0.5})])
+    graph = nx.Graph([("a", "b", {"km": 1, "colour": "red", "prob": 0.5})])
     tetris.sweep({"link_prob": [0.1, 0.9]}, ["flto"], 2, network=graph, memory=3, workers=1, cache=False)
     assert [message.rpartition("; ")[2] for message in caplog.messages] == [
-        "attributes not read: 'colour', 'fidelty'",
+        "not read: 'colour'",
         "every result is the same at all of its values",
     ]
     tetris.read_network(saved("\n".join(nx.generate_graphml(graph))))
-    assert caplog.messages[-1].endswith("attributes not read: 'colour', 'fidelty'")
+    assert caplog.messages[-1].endswith("not read: 'colour'")
     tetris.generate(slot_ms=0.1, nodes=5)
     assert "shorter than one attempt" in caplog.messages[-1]

@@ -23,7 +23,7 @@ def test_dataframes_are_read_as_their_files_are(convert, saved, caplog):
     links = pd.DataFrame({"From": ["a", "NA"], "To": ["NA", "c"], "length_m": [1234.5, 900], "fidelity": [0.9, None]})
     requests = pd.DataFrame({"target": ["c", "a"], "source": ["a", "NA"], "count": [2, 1], "priority": [1, 2]})
     instance = tetris.generate(network=convert(links), requests=convert(requests))
-    assert ends(instance) == [("a", "c"), ("a", "c"), ("NA", "a")] and "not read: ['priority']" in caplog.text
+    assert ends(instance) == [("a", "c"), ("a", "c"), ("NA", "a")] and "not read: 'priority'" in caplog.text
     files = {"network": saved(links.to_csv(index=False)), "requests": saved(requests.to_csv(index=False), "requests")}
     assert instance == tetris.generate(**files)
     graph = nx.from_pandas_edgelist(convert(links), "From", "To", edge_attr=True)
@@ -32,7 +32,7 @@ def test_dataframes_are_read_as_their_files_are(convert, saved, caplog):
 
 def test_a_dataframe_needs_no_header_only_if_it_has_none():
     assert ends(tetris.generate(nodes=20, requests=pd.DataFrame([(0, 3.0), (1, 4.0)]))) == [(0, 3), (1, 4)]
-    with pytest.raises(tetris.InputError, match="requests: no columns name a source and a target"):
+    with pytest.raises(tetris.InputError, match="requests: line 2: it has no source; --column"):
         tetris.generate(nodes=20, requests=pd.DataFrame({"count": [1], "priority": [2]}))
 
 
@@ -46,29 +46,11 @@ def test_a_blank_attribute_is_left_to_the_setup(blank):
 
 @pytest.mark.parametrize(
     "nodes, named",
-    [
-        ([0.0, 1.0, 2.0], (0, 2)),
-        ([0, 1, 2], (0.0, np.float32(2))),
-        ([tuple(row) for row in np.eye(3, dtype=int)], ((1, 0, 0), (0.0, 0.0, 1.0))),
-    ],
+    [([0.0, 1.0, 2.0], (0, 2)), ([0, 1, 2], (0.0, np.float32(2))), ([(0, 0), (0, 1), (1, 1)], ((0, 0), (1, 1)))],
 )
 def test_a_request_finds_the_node_that_it_equals(nodes, named):
     instance = tetris.generate(network=nx.path_graph(nodes), default_length_km=1, requests=[named])
     assert ends(instance) == [(instance.nodes[0].id, instance.nodes[2].id)]
-
-
-def test_a_whole_number_finds_a_files_node_with_decimals(saved):
-    given = {"network": saved("u,v,km\n1.0,2.0,1"), "requests": saved("2 1", "requests")}
-    assert ends(tetris.generate(**given)) == [("2.0", "1.0")]
-    with pytest.raises(tetris.InputError, match="1 is not a node"):
-        tetris.generate(network=saved("u,v,km\n1.0,1.1,1"), requests=[(1, 1.1)])
-
-
-def test_a_graphs_unread_attributes_are_named(caplog):
-    graph = nx.Graph([(0, 1, {"km": 1, "initial_fidelity": 0.6})])
-    graph.nodes[0]["qubits"] = 2
-    tetris.read_network(graph)
-    assert caplog.messages[0].endswith("attributes not read: 'initial_fidelity', 'qubits'")
 
 
 @pytest.mark.filterwarnings("error")

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..errors import WHOLE, InputError, integer, number, one_of, short_repr
 from .limits import LIMITS
 
@@ -28,6 +30,13 @@ def as_tuple(name: str, value: Any) -> tuple[Any, ...]:
     if isinstance(value, (str, dict)) or not hasattr(value, "__iter__"):
         raise InputError(f"{name}: expected a list, got {short_repr(value)}")
     return tuple(value)
+
+
+def per_slot(name: str, value: object) -> int | tuple[int, ...]:
+    """Units of memory: one count, or one for each slot."""
+    if isinstance(value, (list, tuple, range, np.ndarray)):
+        return tuple(units(f"{name}[{t}]", each) for t, each in enumerate(value))
+    return units(name, value)
 
 
 def _positive_or_infinite(name: str, value: object) -> float:

@@ -5,7 +5,7 @@ from ..errors import InputError
 LIMITS = {
     "bytes in a file": 32_000_000,
     "values in a file": 1_000_000,
-    "levels of nesting": 32,
+    "columns in a table": 1_000,
     "nodes": 50_000,
     "links": 200_000,
     "requests": 50_000,
@@ -25,7 +25,7 @@ def limit(name: str, count: int) -> None:
         raise InputError(f"{name}: {count:,} is above the limit of {LIMITS[name]:,}")
 
 
-def limit_size(nodes: int, links: int, requests: int, slots: int) -> None:
+def limit_size(nodes: int, links: int, requests: int = 0, slots: int = 0) -> None:
     """Refuse an instance of this size, if it is past a limit."""
     for name, count in [("nodes", nodes), ("links", links), ("requests", requests), ("slots", slots)]:
         limit(name, count)

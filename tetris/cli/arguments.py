@@ -42,6 +42,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+def _meaning(text: str) -> tuple[str, str]:
+    if "=" not in text:
+        raise argparse.ArgumentTypeError(f"expected THEIRS=OURS or THEIRS=, got {text!r}")
+    theirs, _, ours = text.rpartition("=")
+    return theirs, ours
+
+
 def parser() -> argparse.ArgumentParser:
     """The parser for every command."""
     top = _Parser(prog="tetris", description="Schedule entangling and swapping in a quantum network.")
@@ -54,7 +61,7 @@ def parser() -> argparse.ArgumentParser:
         )
         if reads:
             sub.add_argument("file", metavar="INSTANCE", help="an instance's JSON file; - is stdin")
-        sub.add_argument("--encoding", metavar="NAME", help="code page of files that are not UTF (cp1252)")
+        sub.add_argument("--encoding", metavar="NAME", help="code page of files that are not UTF-8, such as cp1252")
         return sub
 
     def number(sub: argparse.ArgumentParser, name: str, text: str, metavar: str = "X") -> None:
@@ -84,6 +91,14 @@ def parser() -> argparse.ArgumentParser:
     number(generate, "seed", "random seed (0)", metavar="N")
     number(generate, "trial", "the trial of a sweep with this seed (0)", metavar="N")
     generate.add_argument("--network", metavar="FILE", help="GraphML, GEXF, GML, JSON or CSV")
+    generate.add_argument(
+        "--column",
+        action="append",
+        type=_meaning,
+        dest="columns",
+        metavar="THEIRS=OURS",
+        help="read a column or attribute of the network or the requests as ours; THEIRS= leaves it out",
+    )
     generate.add_argument("--length-column", metavar="NAME", help="the network's column or attribute with the lengths")
     generate.add_argument("--length-unit", metavar="km|m|mi|ft", help="their unit (as the column's name says, or km)")
     number(generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE")

@@ -102,9 +102,9 @@ def check(file: str, schedule: str, encoding: str | None = None) -> str:
     return f"valid: {len(given.accepted)} plans, expected fidelity sum {given.expected_fidelity_sum:.6g}"
 
 
-def generate(**options: Any) -> str:
+def generate(columns: Sequence[tuple[str, str]] = (), **options: Any) -> str:
     """An instance's JSON."""
-    return to_json(to_dict(tetris.generate(**options)))
+    return to_json(to_dict(tetris.generate(columns=dict(columns), **options)))
 
 
 def simulate(

@@ -14,9 +14,8 @@ from .._support.fields import FIELDS, OPTIONS, as_tuple, checked, counted
 from .._support.fingerprints import digest, identity
 from .._support.plugins import name_of
 from ..errors import InputError, log, one_of, short_repr
-from ..formats.networks import read_network
+from ..formats.inputs import READING, read_inputs
 from ..names import POLICIES, Named, keywords_of, named, with_options
-from .instances import READING, listed_requests
 from .rules import Rules, rules_named
 from .setups import PARAMETERS, SETUPS, Setup, setup_named
 
@@ -99,14 +98,14 @@ class Grid:
 
     def _read_files(self) -> dict[tuple[Choice, ...], tuple[nx.Graph | None, Any]]:
         """The network and the listed requests, for each way of choosing `FILES` and the requests."""
-        files, needs_lengths = {}, None in self.values("link_prob")
+        files: dict[tuple[Choice, ...], Any] = {}
+        needs_lengths = None in self.values("link_prob")
         nodes = max(counted("nodes", count or Setup.nodes) for count in self.values("nodes"))
         for how in product(*map(self._choices_of, FILES)):
             network, *options = (choice.value for choice in how)
             reading = dict(zip(READING, options))
-            graph = None if network is None else read_network(network, needs_lengths=needs_lengths, **reading)
-            for each in self._choices_of("requests"):
-                files[*how, each] = graph, listed_requests(each.value, graph, nodes, network, reading["encoding"])
+            graph, requests = read_inputs(network, self.values("requests"), nodes, needs_lengths, reading)
+            files |= {(*how, choice): (graph, read) for choice, read in zip(self._choices_of("requests"), requests)}
         return files
 
 

@@ -1,7 +1,6 @@
 """Instances drawn from a setup, on a random network or on the user's own."""
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -12,16 +11,13 @@ from .. import physics
 from .._support.fields import derived
 from ..errors import InputError, error_prefix, integer, log, short_repr
 from ..formats.files import File
-from ..formats.networks import read_network
-from ..formats.requests import read_requests
+from ..formats.inputs import READING, read_inputs
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..routing import Router, route
 from .diagnostics import notes_on_loss, notes_on_paths
 from .repeaters import hardware_of, with_repeaters
 from .sampling import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, random_stream, setup_named
-
-READING = ["default_length_km", "encoding", "length_column", "length_unit"]  # keywords for `read_network`
 
 # The parameters that each attribute of a network overrides.
 _OVERRIDES = {
@@ -45,6 +41,7 @@ def generate(
     encoding: str | None = None,
     length_column: str | None = None,
     length_unit: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
     **parameters: Any,
 ) -> Instance:
     """A random instance, or one on your own network.
@@ -62,8 +59,8 @@ def generate(
         The same two give the same draws: this is trial `trial` of a `sweep` with this `seed`.
     network
         A graph, a DataFrame of links or a file for `read_network`, which also takes `default_length_km`, `encoding`,
-        `length_column` and `length_unit`. What it states (memory, swap_prob, coherence_ms, gate_fidelity, fidelity,
-        prob, loss) is kept, and the setup supplies the rest. If most requests on it are hopeless, or a slot is too
+        `length_column`, `length_unit` and `columns`. The second and the last hold for a file of requests too. What the
+        network states is kept, and the setup supplies the rest. If most requests on it are hopeless, or a slot is too
         short for light to cross a link, a note says so.
     routing
         The method of `route` that makes the path sets; None leaves the requests unrouted.
@@ -76,26 +73,15 @@ def generate(
     >>> len(tetris.generate("text", seed=1, requests=30).requests)
     30
     """
-    chosen, graph = setup_named(setup, **parameters), None
-    if network is not None:
-        units = {"length_column": length_column, "length_unit": length_unit}
-        graph = read_network(
-            network, default_length_km, encoding, needs_lengths=parameters.get("link_prob") is None, **units
-        )
-    chosen = derived(chosen, requests=listed_requests(chosen.requests, graph, chosen.nodes, network, encoding))
+    chosen, needs_lengths = setup_named(setup, **parameters), parameters.get("link_prob") is None
+    options = dict(zip(READING, [default_length_km, encoding, length_column, length_unit, columns]))
+    graph, (requests,) = read_inputs(network, [chosen.requests], chosen.nodes, needs_lengths, options)
+    chosen = derived(chosen, requests=requests)
     instance = draw_instance(chosen, seed, trial, graph, routing)
     given = [name for name, value in parameters.items() if value is not None]
     for note in notes_on_drawing(chosen, graph, given, instance):
         log.warning("%s", note)
     return instance
-
-
-def listed_requests(requests: Any, graph: nx.Graph | None, nodes: int, network: object, encoding: str | None) -> Any:
-    """Requests as `Request`s, unless they are a count. `graph` was read from `network`; without, there are `nodes`."""
-    if not isinstance(requests, Iterable | os.PathLike):
-        return requests
-    originals = network if isinstance(network, nx.Graph) else ()
-    return tuple(read_requests(requests, nx.empty_graph(nodes) if graph is None else graph, encoding, originals))
 
 
 def notes_on_drawing(setup: Setup, own: nx.Graph | None, given: list[str], instance: Instance | None) -> Iterator[str]:

@@ -9,12 +9,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from .._support.fields import as_tuple, node_id
-from .._support.limits import limit, limit_size
 from ..errors import InputError, error_prefix, integer, number, one_of, short_repr
 from ..instance import NODE_EXTENSIONS, REQUEST_EXTENSIONS, Instance, Link, Node, Request
 from ..physics import Decoherence
 from ..schedule import Plan, Schedule, is_purified, plan_fields
-from .files import File, file_prefix, parse_json, parse_number, read_text, write_atomically
+from .files import File, errors_in, file_prefix, parse_json, parse_number, read_bytes, write_atomically
 
 VERSION = 2
 Item = TypeVar("Item")
@@ -25,14 +24,14 @@ _UNUSED = NODE_EXTENSIONS | REQUEST_EXTENSIONS
 
 def load_instance(file: File, encoding: str | None = None) -> Instance:
     """Read an instance from a JSON file; ``-`` is stdin. `encoding` names the code page of a non-UTF file."""
-    with error_prefix(file_prefix(file)):
-        return instance_from_dict(parse_json(read_text(file, encoding)))
+    with errors_in(file_prefix(file)):
+        return instance_from_dict(parse_json(read_bytes(file), encoding))
 
 
 def load_schedule(file: File, encoding: str | None = None) -> Schedule:
     """Read a schedule from a JSON file; ``-`` is stdin. Whether it is feasible is for `check` to say."""
-    with error_prefix(file_prefix(file)):
-        return schedule_from_dict(parse_json(read_text(file, encoding)))
+    with errors_in(file_prefix(file)):
+        return schedule_from_dict(parse_json(read_bytes(file), encoding))
 
 
 def save(value: Instance | Schedule, file: File) -> None:
@@ -80,10 +79,8 @@ def instance_from_dict(document: Any) -> Instance:
     """The instance that a parsed file describes."""
     required = "slots slot_ms fidelity_threshold decoherence nodes links requests"
     top = _header(document, "tetris-instance", required, "entangle_ms loss_per_km")
-    parts = {key: as_tuple(key, top[key]) for key in ["nodes", "links", "requests"]}
-    limit_size(*map(len, parts.values()), integer("slots", top["slots"], 1))  # type: ignore[call-arg]
     top["decoherence"] = _item("decoherence", top["decoherence"], Decoherence, "a b coherence_ms kappa")
-    top["nodes"] = _items("nodes", parts["nodes"], Node, "id memory swap_prob", " ".join(NODE_EXTENSIONS))
+    top["nodes"] = _items("nodes", top["nodes"], Node, "id memory swap_prob", " ".join(NODE_EXTENSIONS))
     ids = {node.id for node in top["nodes"]}
     by_text = {str(node): node for node in ids}
 
@@ -96,36 +93,36 @@ def instance_from_dict(document: Any) -> Instance:
     def referring(kind: Callable[..., Item]) -> Callable[..., Item]:
         return lambda **given: kind(**{k: known(v) if k in _TEXT else v for k, v in given.items()})
 
-    top["links"] = _items("links", parts["links"], referring(Link), "source target fidelity", "prob length_km")
+    top["links"] = _items("links", top["links"], referring(Link), "source target fidelity", "prob length_km")
     optional = " ".join(["paths", *REQUEST_EXTENSIONS])
-    top["requests"] = _items("requests", parts["requests"], referring(Request), "source target", optional)
+    top["requests"] = _items("requests", top["requests"], referring(Request), "source target", optional)
     return Instance(**top)
 
 
 def schedule_from_dict(document: Any) -> Schedule:
-    """The schedule that a parsed file describes."""
+    """The schedule that a parsed file describes. Any number will do, since what is feasible is for `check` to say."""
     required = "algorithm expected_fidelity_sum expected_accepted accepted"
     top = _header(document, "tetris-schedule", required, "routing upper_bound")
-    for key, value in top.items():
-        if value is None and key in ("routing", "upper_bound"):
-            continue
-        if key == "accepted":
-            limit("requests", len(as_tuple(key, value)))
-            top[key] = _items(key, value, _plan, "request path entangle swap deliver fidelity prob", "pairs")
-        elif key not in _TEXT:
-            top[key] = number(key, value, -math.inf)
-        elif not isinstance(value, str):
-            raise InputError(f"{key}: expected a string, got {short_repr(value)}")
-    return Schedule(**top)
+    plans = _items("accepted", top.pop("accepted"), _plan, "request path entangle swap deliver fidelity prob", "pairs")
+    return Schedule(**_typed(top), accepted=plans)
 
 
 def _plan(**given: Any) -> Plan:
-    plan: dict[str, Any] = {"path": [node_id("path", node) for node in as_tuple("path", given["path"])]}
-    for key in ["entangle", "swap"]:
-        plan[key] = [integer(key, slot, -math.inf) for slot in as_tuple(key, given[key])]
-    plan |= {key: integer(key, given[key], -math.inf) for key in ["request", "deliver"]}
-    plan |= {key: number(key, given[key], -math.inf) for key in ["fidelity", "prob"]}
-    return Plan(**plan, pairs=given.get("pairs", ()))
+    return Plan(**_typed(given))
+
+
+def _typed(fields: dict[str, Any]) -> dict[str, Any]:
+    """A schedule's or a plan's fields, each of its type."""
+    for key, value in fields.items():
+        if key == "path":
+            fields[key] = [node_id(key, node) for node in as_tuple(key, value)]
+        elif key in ("entangle", "swap", "pairs"):
+            fields[key] = [integer(key, slot, -math.inf) for slot in as_tuple(key, value)]
+        elif key not in _TEXT:
+            fields[key] = (integer if key in ("request", "deliver") else number)(key, value, -math.inf)
+        elif not isinstance(value, str):
+            raise InputError(f"{key}: expected a string, got {short_repr(value)}")
+    return fields
 
 
 def _header(document: Any, name: str, required: str, optional: str) -> dict[str, Any]:
@@ -142,12 +139,12 @@ def _header(document: Any, name: str, required: str, optional: str) -> dict[str,
 
 
 def _fields(given: dict[str, Any], required: str, optional: str) -> dict[str, Any]:
-    """An object's fields, with quoted numbers read as numbers."""
+    """An object's fields, with quoted numbers read as numbers. An optional one that is null is left out."""
     keys = f"{required} {optional}".split()
     found = {}
     for key, value in given.items():
-        if key not in keys:
-            one_of("key", key, keys)
+        if one_of("key", key, keys) in optional.split() and value is None:
+            continue
         if key not in _TEXT:
             value = [parse_number(item) for item in value] if isinstance(value, list) else parse_number(value)
         found[key] = value
@@ -165,4 +162,4 @@ def _item(place: str, given: Any, kind: Callable[..., Item], required: str, opti
 
 
 def _items(name: str, given: Any, kind: Callable[..., Item], *keys: str) -> tuple[Item, ...]:
-    return tuple(_item(f"{name}[{i}]", item, kind, *keys) for i, item in enumerate(given))
+    return tuple(_item(f"{name}[{i}]", item, kind, *keys) for i, item in enumerate(as_tuple(name, given)))

@@ -3,88 +3,98 @@
 import math
 from typing import Any
 
-from ..errors import InputError, error_prefix, number, short_repr
-from ..instance import as_tuple
+from ..errors import InputError, number, short_repr
 from ..physics import SEQUENCE_COHERENCE
 from .files import parse_number
-from .xml_graphs import Edges, Nodes
+from .names import key_of
+from .reading import Listing, Reading
 
-_HELPERS = ("BSMNode", "Controller")  # nodes that hold no qubits
+_MQNS = {"capacity": "memory", "length": "length_km", "alpha": "loss_db_per_km", "init_fidelity": "fidelity"}
+_SEQUENCE = {
+    "memo_size": "memory",
+    "swapping_success_prob": "swap_prob",
+    "coherence_time": "coherence_ms",
+    "attenuation": "loss_db_per_km",
+}
 
 
-def read_mqns(document: dict[str, Any]) -> tuple[Nodes, Edges]:
+def read_mqns(document: dict[str, Any], reading: Reading) -> Listing:
     """The nodes and their channels. A length there is in km, and ``alpha`` is the attenuation in dB/km."""
-
-    def attributes(item: dict[str, Any], part: str, renamed: dict[str, str]) -> dict[str, Any]:
-        outer = {key: value for key, value in item.items() if key not in ("name", "node1", "node2")}
-        inner = outer.pop(part) if isinstance(item.get(part), dict) else {}
-        return outer | {renamed.get(key, key): value for key, value in inner.items()}
-
-    of_links = {"length": "length_km", "alpha": "loss_db_per_km", "init_fidelity": "fidelity"}
-    nodes, channels = _entries(document, "qnodes", "name"), _entries(document, "qchannels", "node1", "node2")
-    return (
-        [(node["name"], attributes(node, "memory", {"capacity": "memory"})) for node in nodes],
-        [(c["node1"], c["node2"], attributes(c, "parameters", of_links)) for c in channels],
-    )
+    _follow(_MQNS, reading)
+    nodes = [(node.pop("name"), node.pop("memory", {}) | node) for node in document.pop("qnodes")]
+    channels = document.pop("qchannels", [])
+    edges = [(each.pop("node1"), each.pop("node2"), each.pop("parameters", {}) | each) for each in channels]
+    return nodes, edges, document
 
 
-def read_sequence(document: dict[str, Any]) -> tuple[Nodes, Edges, list[str]]:
-    """The routers, joined by connections or by channels that meet at a Bell-state measurement; and notes.
-
-    A distance there is in metres, and an attenuation in dB/m.
-    """
-    kinds = {node["name"]: node.get("type") for node in _entries(document, "nodes", "name")}
-    routers = [node for node in document["nodes"] if node.get("type") not in _HELPERS]
-    templates = document.get("templates")
-    nodes = [(node["name"], _router(node) | _coherence(node, templates)) for node in routers]
-    edges = [(c["node1"], c["node2"], _fibre([c])) for c in _entries(document, "qconnections", "node1", "node2")]
-    meeting: dict[str, list[dict[str, Any]]] = {}
-    for channel in _entries(document, "qchannels", "source", "destination"):
-        if kinds.get(channel["destination"]) == "BSMNode":
-            meeting.setdefault(channel["destination"], []).append(channel)
+def read_sequence(document: dict[str, Any], reading: Reading) -> Listing:
+    """The routers, joined by connections or by channels that meet at a Bell-state measurement."""
+    _follow(_SEQUENCE, reading)
+    templates, routers = document.pop("templates", {}), {}
+    meeting: dict[str, list[Any]] = {}  # the channels that end at each measurement
+    for node in document.pop("nodes"):
+        name, kind, template = (
+            node.pop("name"),
+            node.pop("type", None),
+            dict(templates.get(node.pop("template", 0), {})),
+        )
+        if kind == "BSMNode":
+            meeting[name] = []
+            document |= template  # to be listed
+        elif kind != "Controller":
+            given = template.pop("MemoryArray", {}) | template.pop("EntanglementSwapping", {}) | template | node
+            if "coherence_time" in given and reading.said["coherencetime"]:
+                given["coherence_time"] = _coherence_ms(given, document.get("formalism"))
+            routers[name] = given
+    if document.pop("formalism", None) == "bell_diagonal":
+        reading.notes.append("a coherence_time decays as in SeQUeNCe at --kappa 1")
+    fibres = [(each["node1"], each["node2"], [each]) for each in document.pop("qconnections", [])]
+    for channel in document.pop("qchannels", []):
+        if channel["destination"] in meeting:
+            meeting[channel["destination"]].append(channel)
         else:
-            edges.append((channel["source"], channel["destination"], _fibre([channel])))
+            fibres.append((channel["source"], channel["destination"], [channel]))
     for name, halves in meeting.items():
         if len(halves) != 2:
             raise InputError(f"qchannels: {len(halves)} meet at {short_repr(name)}, and a link needs two")
-        edges.append((halves[0]["source"], halves[1]["source"], _fibre(halves)))
-    if any("coherence_ms" in given for _, given in nodes):
-        return nodes, edges, ["of the templates only coherence_time is read; it decays as in SeQUeNCe at --kappa 1"]
-    return nodes, edges, ["templates state no router's coherence_time, and nothing else is read"] if templates else []
+        fibres.append((halves[0]["source"], halves[1]["source"], halves))
+
+    # A new pair has the fidelity of the memories that hold it.
+    fidelities = {name: given.pop("fidelity", None) for name, given in routers.items()}
+    edges = []
+    for u, v, parts in fibres:
+        if fidelities.get(u) != fidelities.get(v) and reading.said.get("fidelity", True):
+            cause = f"{short_repr(u)} and {short_repr(v)} have different memories, but a link has one"
+            raise InputError(f"fidelity: {cause}; leave it out with --column fidelity=")
+        edges.append((u, v, _fibre(parts) | {"fidelity": fidelities.get(u)}))
+    return list(routers.items()), edges, document
 
 
-def _entries(document: dict[str, Any], part: str, *names: str) -> tuple[dict[str, Any], ...]:
-    items = as_tuple(part, document.get(part, None if part == "nodes" else ()))
-    for i, item in enumerate(items):
-        for name in names:
-            if not isinstance(item, dict) or not isinstance(item.get(name), str | int):
-                raise InputError(f"{part}[{i}].{name}: missing from {short_repr(item)}")
-    return items
+def _follow(schema: dict[str, str], reading: Reading) -> None:
+    reading.has_schema = True
+    reading.said = {key_of(theirs): ours for theirs, ours in schema.items()} | reading.said
 
 
-def _router(node: dict[str, Any]) -> dict[str, Any]:
-    others = {key: value for key, value in node.items() if key not in ("name", "type", "seed", "memo_size", "template")}
-    return others | {"memory": node.get("memo_size")}
-
-
-def _coherence(node: dict[str, Any], templates: Any) -> dict[str, float]:
-    """A router's 𝒯, if its template states a coherence time. That is in seconds, and no decay unless it is positive."""
-    try:
-        stated = parse_number(templates[node["template"]]["MemoryArray"]["coherence_time"])
-    except (KeyError, TypeError, IndexError):
-        return {}
-    field = f"templates.{node['template']}.MemoryArray.coherence_time"
-    seconds = 0 if stated in (None, math.inf) else number(field, stated, -math.inf)
-    return {"coherence_ms": 1000 * seconds / SEQUENCE_COHERENCE if seconds > 0 else math.inf}
+def _coherence_ms(memory: dict[str, Any], formalism: object) -> float:
+    """𝒯 at κ = 1. A coherence time there is in seconds, and means no decay unless it is positive."""
+    seconds = parse_number(memory["coherence_time"]) or 0
+    if not 0 < seconds < math.inf:
+        return math.inf
+    errors = memory.pop("decoherence_errors", None) or [0]
+    if formalism != "bell_diagonal" or max(errors) - min(errors) > 0.01:
+        raise InputError(
+            "coherence_time: a memory decays as ours does only under the formalism bell_diagonal, with even "
+            "decoherence_errors. By default it does not decay, and expires after that time. Leave it out with "
+            "--column coherence_time=, and choose a --coherence-ms"
+        )
+    return 1000 * seconds / SEQUENCE_COHERENCE
 
 
 def _fibre(parts: list[dict[str, Any]]) -> dict[str, Any]:
-    """One link from the fibres that it is made of."""
-    metres, decibels = 0.0, 0.0
-    for part in parts:
-        with error_prefix(f"{short_repr(part)}: "):
-            length = number("distance", parse_number(part.get("distance")))
-            metres += length
-            decibels += length * number("attenuation", parse_number(part.get("attenuation", 0)))
-    stated = metres and all("attenuation" in part for part in parts)
-    return {"distance (m)": metres, "loss_db_per_km": 1000 * decibels / metres if stated else None}
+    """One link from the fibres that it is made of. A distance there is in metres, and an attenuation in dB/m."""
+    lengths = [number("distance", parse_number(part.get("distance"))) for part in parts]
+    link = {"distance (m)": sum(lengths)}
+    if sum(lengths) and all("attenuation" in part for part in parts):
+        losses = [number("attenuation", parse_number(part["attenuation"])) for part in parts]
+        link["attenuation"] = 1000 * sum(length * loss for length, loss in zip(lengths, losses)) / sum(lengths)
+    return link

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from ..formats.lengths import are_degrees
 from ..formats.names import node_name
 from ..schedule import Schedule
 from .style import RED, label_axes, plain_text
@@ -67,7 +66,7 @@ def _places(graph: nx.Graph) -> tuple[dict[Any, Any], tuple[str, str]]:
         places: dict[Any, Any] = {v: place(node) for v, node in graph.nodes(data=True) if None not in place(node)}
         if not places:
             continue
-        if axes == ("x", "y") and are_degrees(places.values()):
+        if axes == ("x", "y") and graph.graph.get("crs") == "epsg:4326":
             axes = DEGREES
         # Working outward, a node without coordinates goes amid its placed neighbours. One with none goes to the middle.
         for layer in nx.bfs_layers(graph, list(places)):
