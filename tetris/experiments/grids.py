@@ -99,7 +99,7 @@ class Grid:
     def _read_files(self) -> dict[tuple[Choice, ...], tuple[nx.Graph | None, Any]]:
         """The network and the listed requests, for each way of choosing `FILES` and the requests."""
         files: dict[tuple[Choice, ...], Any] = {}
-        needs_lengths = None in self.values("link_prob")
+        needs_lengths = any(prob is None for prob in self.values("link_prob"))
         nodes = max(counted("nodes", count or Setup.nodes) for count in self.values("nodes"))
         for how in product(*map(self._choices_of, FILES)):
             network, *options = (choice.value for choice in how)
@@ -115,7 +115,7 @@ UNSET = Choice()
 def _point(given: dict[str, Any], graph: nx.Graph | None, requests: Any, algorithms: dict[str, Named]) -> Point:
     changes = {name: requests if name == "requests" else given[name] for name in PARAMETERS if name in given}
     setup, rules = setup_named(given["setup"], **changes), rules_named(given["rules"])
-    keywords = {name: value for name, value in given.items() if name not in ALWAYS}
+    keywords = {name: value for name, value in given.items() if name != "seed"}  # each trial has its own
     routing = with_options(named("routing", given.get("routing", "greedy"), "routing"), keywords)
     # The authors' code only scores plans, so a policy needs the paper's model.
     left_out = [] if rules == Rules() else [*POLICIES, "policy-bound"]

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import isotonic_regression
 
-LINE_HEIGHT = 0.052  # of a label, as a share of the panel's height
+LINE_INCHES = 0.17  # the height of a label's line
 
 
 def label_curves(ax: Axes) -> None:
@@ -21,7 +21,8 @@ def label_curves(ax: Axes) -> None:
 
     ax.get_ylim()  # settles the limits, which the transform needs
     wanted = [(ax.transScale + ax.transLimits).transform(point)[1] for point, _, _ in ends]
-    heights = spread_out(np.clip(wanted, 0, 1), [LINE_HEIGHT * (1 + name.count("\n")) for _, name, _ in ends])
+    line = LINE_INCHES * ax.figure.dpi / ax.bbox.height
+    heights = spread_out(np.clip(wanted, 0, 1), [line * (1 + name.count("\n")) for _, name, _ in ends])
     for (point, name, colour), height in zip(ends, heights):
         leader = {"arrowstyle": "-", "color": colour, "linewidth": 0.5, "relpos": (0, 0.5), "shrinkB": 5}
         ax.annotate(name, point, (1.02, height), textcoords=ax.transAxes, color=colour, va="center", arrowprops=leader)
