@@ -1,4 +1,4 @@
-"""Eqs. 2, 5 and 6, and the formulas of `extended`, against density matrices."""
+"""Eqs. 2, 5 and 6, and the formulas of gates and purification, against density matrices."""
 
 import math
 from dataclasses import replace
