@@ -119,6 +119,7 @@ REFUSED = {
     "XML entities are not expanded": '<!DOCTYPE g [<!ENTITY a "aaaa">]>' + GRAPHML.format('<node id="&a;"/>'),
     "nested too deep": "graph [ " + "a [ " * 5000,
     "values in a file: 1,000,001 is above": "<" * 1_000_001,
+    "'2.0' and '2' may be one node": "from,to,km\nhub,2.0,1\n2,3,1\n",
     "'Bern' and 'BERN' may be one node": "from,to,km\nBern,Chur,1\nBERN,Chur,1\n",
     "nodes: 50,001 is above the limit": GRAPHML.format('<node id="1"/>' * 50_001),
     "node id 'a' is missing or used twice": GRAPHML.format('<node id="a"/><node id="a"/>'),

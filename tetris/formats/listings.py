@@ -51,7 +51,7 @@ def _of_table(records: list[Record], reading: Reading) -> Listing:
     names = dict.fromkeys(name for pair in ends for name in pair)
     by_case = {name.casefold(): name for name in names}
     for name in names:
-        for alike in (name.casefold(), name.casefold().partition(" #")[0]):
+        for alike in (name.casefold(), name.casefold().partition(" #")[0], whole_name(name)):
             if (twin := by_case.get(alike, name)) != name:
                 raise InputError(
                     f"{short_repr(name)} and {short_repr(twin)} may be one node; spell them alike, or apart"
