@@ -32,3 +32,14 @@ def test_lemma1(hops):
 def test_a_grid_of_no_tree_is_refused(grid):
     with pytest.raises(ValueError, match="not the grid|exists only"):
         Numerology.from_memory("abc", grid)
+
+
+def test_a_path_that_repeats_a_node_has_no_fidelity():
+    with pytest.raises(tetris.InputError, match="node 0 is repeated"):
+        tetris.fidelity(tetris.chain([0.97]), Numerology((0, 1, 0), (1, 1), (2,), 3))
+
+
+@pytest.mark.parametrize("pairs", [(True,), (0,), (2, 2)])
+def test_bad_counts_of_pairs_are_refused(pairs):
+    with pytest.raises(tetris.InputError, match="pairs: expected"):
+        Numerology("ab", (1,), (), 3, pairs=pairs)

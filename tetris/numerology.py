@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from . import physics
-from ._support.fields import as_tuple, counted
+from ._support.fields import as_tuple
 from ._support.limits import LIMITS
-from .errors import InputError, ScheduleError, short_repr
+from .errors import InputError, ScheduleError, integer, short_repr
 from .instance import Instance, NodeId, Path, purified_link
 
 THRESHOLD_SLACK = 1e-12  # an algorithm accepts a fidelity this far below the threshold
@@ -91,12 +91,11 @@ class Numerology:
         for name in ("path", "entangle", "swap"):
             if type(getattr(self, name)) is not tuple:
                 object.__setattr__(self, name, tuple(getattr(self, name)))
-        pairs, hops = as_tuple("pairs", self.pairs), len(self.entangle)
-        if pairs.count(1) == len(pairs):  # of any length, so that `replace` can give an unpurified plan another path
+        hops, most = len(self.entangle), LIMITS["raw pairs for a link"]
+        pairs = tuple(integer("pairs", n, 1, most) for n in as_tuple("pairs", self.pairs))
+        if set(pairs) <= {1}:  # of any length, so that `replace` can give an unpurified plan another path
             pairs = (1,) * hops
-        elif len(pairs) == hops:
-            pairs = tuple(counted("pairs", n, high=LIMITS["raw pairs for a link"]) for n in pairs)
-        else:
+        elif len(pairs) != hops:
             raise InputError(f"pairs: expected a count for each of {hops} links, got {short_repr(pairs)}")
         object.__setattr__(self, "pairs", pairs)
 
@@ -171,6 +170,7 @@ class Numerology:
 
 def fidelity(instance: Instance, numerology: Numerology) -> float:
     """F(m): the fidelity that a numerology delivers, by Eqs. 5 and 6 up its tree."""
+    instance.check_path(numerology.path)
     links = [purified_link(instance, *link)[0] for link in zip(pairwise(numerology.path), numerology.pairs)]
     nodes = [(node.coherence_ms, node.gate_fidelity) for node in map(instance.node, numerology.path)]
     return _fidelity(numerology, tuple(links), tuple(nodes), instance.decoherence, instance.slot_ms)

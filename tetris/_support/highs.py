@@ -21,6 +21,7 @@ class LinearProgram:
 
     def __init__(self, capacity: np.ndarray) -> None:
         self.highs: Any = highspy.Highs()
+        self.run_status = highspy.HighsStatus.kOk
         self._set(output_flag=False, threads=1, parallel="off", simplex_strategy=4)  # primal simplex suits new columns
         none = np.zeros(0, np.int32)
         lower = np.full(len(capacity), -np.inf)
@@ -86,10 +87,11 @@ class LinearProgram:
     def _run(self) -> None:
         """Unless it is reset, HiGHS refuses other `threads` than its last run had, which may be the user's."""
         highspy.Highs.resetGlobalScheduler(True)
-        self.highs.run()
+        self.run_status = self.highs.run()  # for `_expect`, since this may be another thread
         highspy.Highs.resetGlobalScheduler(True)
 
     def _expect(self, *wanted: object) -> None:
+        self._must(self.run_status)
         if (status := self.highs.getModelStatus()) not in wanted:
             raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}")
 
