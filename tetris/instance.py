@@ -20,6 +20,7 @@ Terms = tuple[float, int, int]  # a request's fidelity threshold, and the first 
 
 # The fields that go beyond the paper, each with the value that leaves it unused.
 NODE_EXTENSIONS: dict[str, Any] = {"coherence_ms": None, "gate_fidelity": 1.0}
+NODE_HARDWARE = ["memory", "swap_prob", *NODE_EXTENSIONS]
 REQUEST_EXTENSIONS: dict[str, Any] = {"fidelity_threshold": None, "release": 1, "deadline": None}
 
 

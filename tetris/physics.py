@@ -21,7 +21,6 @@ from .errors import InputError
 # The inverse of Eq. 1 is infinitely steep at A + B: a fidelity within rounding of it counts as new.
 FRESH = 1 - 1e-14
 DB_PER_LOSS = 10 / math.log(10)  # a fibre's attenuation in dB/km, for each unit of Eq. 3's λ
-LEAST_DB_PER_KM = 0.01  # no fibre is this clear, so a smaller attenuation is probably in dB/m
 SEQUENCE_COHERENCE = 8 / 3  # SeQUeNCe's coherence time T over 𝒯 at κ = 1: each of two qubits depolarizes at 4/(3T)
 LIGHT_KM_PER_MS = 200.0  # in fibre; the model itself gives travel no time
 

@@ -114,7 +114,6 @@ def score(instance: Instance, request: int, numerology: Numerology) -> Plan:
         if not isinstance(numerology, Numerology):
             raise InputError(f"expected a Numerology, got {short_repr(numerology)}")
         path = tuple(node_id("path", node) for node in numerology.path)
-        instance.check_path(path)
         entangle = tuple(integer("entangle", slot, -math.inf) for slot in numerology.entangle)
         swap = tuple(integer("swap", slot, -math.inf) for slot in numerology.swap)
         slots = path, entangle, swap, integer("deliver", numerology.deliver, -math.inf)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ._support.fields import OPTIONS, checked
+from ._support.fields import OPTIONS, checked_options
 from ._support.interrupts import plain_interrupts
 from ._support.plugins import name_of
 from .errors import InputError, one_of
@@ -66,7 +66,7 @@ def solve(
     (2, 3, 4)
     """
     scheduler, router = named("algorithm", algorithm, "scheduler"), named("routing", routing or "greedy", "routing")
-    options = checked(options)
+    options = checked_options(options)
     for name in options.keys() - OPTIONS.keys():
         one_of("option", name, [*OPTIONS, *keywords_of(scheduler), *keywords_of(router)])
     if options.get("max_pairs", 1) > 1 and "max_pairs" not in keywords_of(scheduler):

@@ -35,8 +35,8 @@ def as_tuple(name: str, value: Any) -> tuple[Any, ...]:
 def per_slot(name: str, value: object) -> int | tuple[int, ...]:
     """Units of memory: one count, or one for each slot."""
     if isinstance(value, (list, tuple, range, np.ndarray)):
-        return tuple(units(f"{name}[{t}]", each) for t, each in enumerate(value))
-    return units(name, value)
+        return tuple(memory_units(f"{name}[{t}]", each) for t, each in enumerate(value))
+    return memory_units(name, value)
 
 
 def _positive_or_infinite(name: str, value: object) -> float:
@@ -48,49 +48,49 @@ def _positive_or_infinite(name: str, value: object) -> float:
 def _step(name: str, value: object) -> float:
     if value == 1:
         raise InputError(f"{name}: expected a number in (0, 1), got 1")
-    return positive_share(name, value)
+    return positive_fraction(name, value)
 
 
 def _cutoff(name: str, value: object) -> int | None:
     return None if value in (None, math.inf) else integer(name, value)
 
 
-share = partial(number, high=1)
+fraction = partial(number, high=1)
 positive = partial(number, above=True)
-positive_share = partial(positive, high=1)
-counted = partial(integer, low=1)
-units = partial(integer, high=LIMITS["memory units at a node"])
+positive_fraction = partial(positive, high=1)
+positive_integer = partial(integer, low=1)
+memory_units = partial(integer, high=LIMITS["memory units at a node"])
 
 OPTIONS: dict[str, Rule] = {  # of the schedulers and the policies
     "seed": integer,
     "omega": _step,
     "start": partial(one_of, names=["first", "any"]),
-    "gap": share,
+    "gap": fraction,
     "effort": partial(positive, high=1000),
-    "max_pairs": partial(counted, high=MOST_PAIRS),
-    "runs": partial(counted, high=10_000_000),
+    "max_pairs": partial(positive_integer, high=MOST_PAIRS),
+    "runs": partial(positive_integer, high=10_000_000),
     "swaps": partial(one_of, names=["single", "run", "instant"]),
     "admit": partial(one_of, names=["any", "first"]),
     "cutoff": _cutoff,
 }
 FIELDS: dict[str, Rule] = {  # of the model's classes and of a setup
     **dict.fromkeys(["id", "source", "target"], node_id),
-    **dict.fromkeys(["prob", "link_prob", "swap_prob", "fidelity_threshold"], share),
-    **dict.fromkeys(["fidelity", "min_fidelity", "max_fidelity"], partial(positive_share, low=0.25)),
-    **dict.fromkeys(["gate_fidelity", "b"], positive_share),
+    **dict.fromkeys(["prob", "link_prob", "swap_prob", "fidelity_threshold"], fraction),
+    **dict.fromkeys(["fidelity", "min_fidelity", "max_fidelity"], partial(positive_fraction, low=0.25)),
+    **dict.fromkeys(["gate_fidelity", "b"], positive_fraction),
     **dict.fromkeys(["length_km", "loss_per_km", "loss_db_per_km"], number),
     **dict.fromkeys(["slot_ms", "entangle_ms", "kappa", "alpha"], positive),
     **dict.fromkeys(["coherence_ms", "max_link_km"], _positive_or_infinite),
-    **dict.fromkeys(["memory", "memory_spread", "attempts"], units),
-    **dict.fromkeys(["slots", "deadline"], counted),
-    "release": partial(counted, high=LIMITS["slots"]),
-    "a": partial(share, low=0.25),
+    **dict.fromkeys(["memory", "memory_spread", "attempts"], memory_units),
+    **dict.fromkeys(["slots", "deadline"], positive_integer),
+    "release": partial(positive_integer, high=LIMITS["slots"]),
+    "a": partial(fraction, low=0.25),
     "request_law": partial(one_of, names=["repeated", "uniform", "borrowed"]),
     "fidelity_law": partial(one_of, names=["half-normal", "uniform"]),
 }
 
 
-def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keywords, with those that are among `OPTIONS` checked."""
     return {name: OPTIONS[name](name, value) if name in OPTIONS else value for name, value in options.items()}
 

@@ -47,7 +47,7 @@ def by_value(value: object, kind: type[cloudpickle.Pickler] = cloudpickle.Pickle
 def state_of(value: object, modules: Collection[str]) -> bytes:
     """`by_value`, as if only these `modules` were imported. One that is imported later is no state."""
 
-    class Blinkered(cloudpickle.Pickler):
+    class WithoutLaterImports(cloudpickle.Pickler):
         def persistent_id(self, value: object) -> tuple[object, ...] | None:
             """A package holds its submodules, and cloudpickle lists them beside each function that uses it."""
             if isinstance(value, dict) and "__path__" in value:
@@ -56,4 +56,4 @@ def state_of(value: object, modules: Collection[str]) -> bytes:
                 return None
             return tuple(each for each in value if not ismodule(each) or each.__name__ in modules)
 
-    return by_value(value, Blinkered)
+    return by_value(value, WithoutLaterImports)

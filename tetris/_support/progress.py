@@ -15,7 +15,7 @@ def with_progress(trials: Iterable[Any], total: int) -> Iterable[Any]:
     return tqdm(trials, total=total, unit="trial", leave=False, disable=None)
 
 
-def tell(text: str) -> None:
+def announce_wait(text: str) -> None:
     """Say why there is a wait, on stderr or in an open notebook. A worker says nothing."""
     if _cell().get("allow_stdin"):
         sys.modules["IPython"].display.display_html(text, raw=True)

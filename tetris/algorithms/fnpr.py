@@ -22,7 +22,7 @@ from ..schedule import Plan, Schedule, schedule_of
 from .bound import OMEGA, Relaxed, relax
 
 
-class Stages(NamedTuple):
+class Roundings(NamedTuple):
     """Each request's column of the packing, or -1, after steps 2, 3 and 4."""
 
     rounded: np.ndarray
@@ -44,7 +44,7 @@ def plans_of(instance: Instance, relaxed: Relaxed, requests: np.ndarray, columns
     return to_plans(instance, paths, Choices(requests, packing.path[columns], packing.rows[columns]))
 
 
-def round_and_repair(instance: Instance, relaxed: Relaxed, seed: int) -> Stages:
+def round_and_repair(instance: Instance, relaxed: Relaxed, seed: int) -> Roundings:
     """Steps 2 to 4."""
     paths, packing, _ = relaxed
     memory = instance.memory()
@@ -67,7 +67,7 @@ def round_and_repair(instance: Instance, relaxed: Relaxed, seed: int) -> Stages:
     # Step 4.
     filled = trimmed.copy()
     _fill(paths, packing.path, packing.rows, np.argsort(-packing.share, kind="stable"), filled, memory)
-    return Stages(rounded, trimmed, filled)
+    return Roundings(rounded, trimmed, filled)
 
 
 @kernel

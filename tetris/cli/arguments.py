@@ -33,7 +33,7 @@ SETUP_OPTIONS = {
     "coherence-ms": "coherence time of Eq. 1 (40); inf for no decay",
     "kappa": "kappa of Eq. 1 (2)",
 }
-ALGORITHMS, ROUTING, POLICIES = (", ".join(NAMES[kind]) for kind in ("scheduler", "routing", "policy"))
+SCHEDULER_NAMES, ROUTING_NAMES, POLICY_NAMES = (", ".join(NAMES[kind]) for kind in ("scheduler", "routing", "policy"))
 HARD = "a hard family: two-units, three-units, short-batch, fast-decay, long-paths or crowded"
 
 
@@ -68,14 +68,14 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument(f"--{name}", type=parse_number, help=text, metavar=metavar)
 
     solve = command("solve", "schedule an instance")
-    solve.add_argument("--algorithm", metavar="NAME", help=f"{ALGORITHMS} or module:function (flto)")
+    solve.add_argument("--algorithm", metavar="NAME", help=f"{SCHEDULER_NAMES} or module:function (flto)")
     solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
     compare = command("compare", "run every algorithm and the bound")
     compare.add_argument(
         "--algorithm", metavar="NAME", action="append", dest="more", help="add your own module:function"
     )
     for sub in (solve, compare):
-        sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING} or module:function")
+        sub.add_argument("--routing", metavar="NAME", help=f"replace all path sets: {ROUTING_NAMES} or module:function")
         number(sub, "seed", "seed of FNPR's rounding and of search (0)", metavar="N")
         number(sub, "omega", "FNPR's step (0.3)")
         sub.add_argument("--start", metavar="first|any", help="slots in which a baseline may start (first)")
@@ -103,12 +103,12 @@ def parser() -> argparse.ArgumentParser:
     generate.add_argument("--length-unit", metavar="km|m|mi|ft", help="their unit (as the column's name says, or km)")
     number(generate, "requests", "how many to draw (50), or a CSV file of sources and targets", metavar="N|FILE")
     number(generate, "default-length-km", "length of links whose length the network file does not tell")
-    generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING} or module:function (greedy)")
+    generate.add_argument("--routing", metavar="NAME", help=f"{ROUTING_NAMES} or module:function (greedy)")
     for name, text in SETUP_OPTIONS.items():
         number(generate, name, text)
 
     simulate = command("simulate", "run an instance against chance")
-    simulate.add_argument("--policy", metavar="NAME", help=f"{POLICIES} (plan)")
+    simulate.add_argument("--policy", metavar="NAME", help=f"{POLICY_NAMES} (plan)")
     simulate.add_argument("--bound", action="store_true", help="also show its share of the bound on every policy")
     simulate.add_argument("--schedule", metavar="FILE", help="the schedule that plan follows (FLTO's)")
     number(simulate, "runs", "how many runs (1000)", metavar="N")

@@ -50,9 +50,10 @@ class Cache:
         contents, keys = point.contents(), dict.fromkeys(point.algorithms)
         instances = digest(library_hash(), point.seed, point.setup, point.rules, contents)
         for name, algorithm in point.algorithms.items():
-            what = (
-                identity(algorithm) if callable(algorithm) else (algorithm, options_in_effect(algorithm, point.options))
-            )
+            if callable(algorithm):
+                what: object = identity(algorithm)
+            else:
+                what = algorithm, options_in_effect(algorithm, point.options)
             if not (callable(algorithm) or callable(point.routing)):
                 keys[name] = digest(instances, what)
             elif self.version is not None and what and contents["routing"]:

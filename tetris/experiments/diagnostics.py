@@ -9,12 +9,13 @@ from ..instance import Instance, Link, Path, link_name, links_on, wait
 from ..schedule import TOLERANCE, Schedule
 
 HOPELESS = 1e-3  # a path that is less likely almost never succeeds
+LEAST_DB_PER_KM, MOST_DB_PER_KM = 0.01, 0.6  # a loss outside these is probably in another unit
 
 
 def notes_on_loss(loss_per_km: float) -> Iterator[str]:
     """Fibre has λ near 0.045/km. Its data sheet says 0.2 dB/km, and SeQUeNCe 0.0002 dB/m."""
     decibels = loss_per_km * physics.DB_PER_LOSS
-    if 0 < decibels < physics.LEAST_DB_PER_KM or decibels > 0.6:
+    if 0 < decibels < LEAST_DB_PER_KM or decibels > MOST_DB_PER_KM:
         yield (
             f"loss_per_km: {loss_per_km:.3g} in Eq. 3 is {decibels:.2g} dB/km, where telecom fibre has about 0.2; "
             "--loss-db-per-km (loss_db_per_km in Python) takes a value in dB/km"

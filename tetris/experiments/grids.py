@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from .._support.fields import FIELDS, OPTIONS, as_tuple, checked, counted
+from .._support.fields import FIELDS, OPTIONS, as_tuple, checked_options, positive_integer
 from .._support.fingerprints import digest, identity
 from .._support.plugins import name_of
 from ..errors import InputError, log, one_of, short_repr
@@ -87,7 +87,7 @@ class Grid:
         files, points = self._read_files(), {}
         for combination in product(*self.choices.values()):
             chosen = dict(zip(self.choices, combination))
-            given = checked({name: choice.value for name, choice in chosen.items()})
+            given = checked_options({name: choice.value for name, choice in chosen.items()})
             point = _point(given, *files[tuple(chosen.get(name, UNSET) for name in [*FILES, "requests"])], algorithms)
             varied = {name: chosen[name].label for name in self.axes}
             points[point] = varied | _fixed_columns(point, given, [name for name in given if name not in varied])
@@ -100,7 +100,7 @@ class Grid:
         """The network and the listed requests, for each way of choosing `FILES` and the requests."""
         files: dict[tuple[Choice, ...], Any] = {}
         needs_lengths = any(prob is None for prob in self.values("link_prob"))
-        nodes = max(counted("nodes", count or Setup.nodes) for count in self.values("nodes"))
+        nodes = max(positive_integer("nodes", count or Setup.nodes) for count in self.values("nodes"))
         for how in product(*map(self._choices_of, FILES)):
             network, *options = (choice.value for choice in how)
             reading = dict(zip(READING, options))

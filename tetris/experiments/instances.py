@@ -15,7 +15,7 @@ from ..formats.inputs import READING, read_inputs
 from ..instance import Instance, Link, Node, NodeId, Request
 from ..routing import Router, route
 from .diagnostics import notes_on_loss, notes_on_paths
-from .repeaters import hardware_of, with_repeaters
+from .repeaters import common_hardware, with_repeaters
 from .sampling import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, random_stream, setup_named
 
@@ -95,7 +95,7 @@ def notes_on_drawing(setup: Setup, own: nx.Graph | None, given: list[str], insta
     overridden = ["nodes", "alpha", *(name for key in stated for name in _OVERRIDES.get(key, ()))]
     if ignored := [name for name in given if name in overridden]:
         yield f"{', '.join(ignored)}: no effect where the network states its own"
-    if len(instance.nodes) > len(own) and (uneven := hardware_of(own)[1]):
+    if len(instance.nodes) > len(own) and (uneven := common_hardware(own)[1]):
         yield f"{', '.join(uneven)}: the network's nodes differ, so the added repeaters have the setup's"
     yield from notes_on_paths(instance)
 

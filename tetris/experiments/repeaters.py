@@ -7,13 +7,12 @@ from typing import Any
 import networkx as nx
 
 from .._support.limits import limit
+from ..instance import NODE_HARDWARE
 
-HARDWARE = ["memory", "swap_prob", "coherence_ms", "gate_fidelity"]
 
-
-def hardware_of(graph: nx.Graph) -> tuple[dict[str, Any], list[str]]:
+def common_hardware(graph: nx.Graph) -> tuple[dict[str, Any], list[str]]:
     """What all the nodes state alike, and the names of what they state otherwise."""
-    stated = {name: {value for _, value in graph.nodes(data=name)} for name in HARDWARE}
+    stated = {name: {value for _, value in graph.nodes(data=name)} for name in NODE_HARDWARE}
     common = {name: min(values) for name, values in stated.items() if len(values) == 1 and None not in values}
     return common, [name for name, values in stated.items() if len(values) > 1]
 
@@ -30,7 +29,7 @@ def with_repeaters(graph: nx.Graph, max_link_km: float) -> nx.Graph:
         if link.get("length_km", 0) > max_link_km and "prob" not in link
     }
     limit("nodes", len(graph) + sum(count - 1 for count in pieces.values()))
-    split, (common, _) = graph.copy(), hardware_of(graph)
+    split, (common, _) = graph.copy(), common_hardware(graph)
     for (u, v), count in pieces.items():
         repeaters = []
         for k in range(1, count):

@@ -68,9 +68,8 @@ def _also_varied(table: pd.DataFrame, keys: list[str], metric: str) -> list[str]
     candidates = table.columns.difference([*keys, *METRICS, metric, "trial", "algorithm"], sort=False)
     for name in sorted(candidates, key=lambda name: name not in KEYWORDS):
         alike = [*keys, *found, *([] if name in DRAWING else ["algorithm", "trial"])]
-        tells_rows_apart = len(table.drop_duplicates([*alike, name])) > (
-            len(table.drop_duplicates(alike)) if alike else 1
-        )
+        groups = len(table.drop_duplicates(alike)) if alike else 1
+        tells_rows_apart = len(table.drop_duplicates([*alike, name])) > groups
         # A column of the user's own may hold a result, whose values belong to single trials.
         if tells_rows_apart and (name in KEYWORDS or table.groupby(name).trial.min().nunique() == 1):
             found.append(name)

@@ -11,7 +11,7 @@ from typing import Any
 import loky
 import pandas as pd
 
-from .._support.fields import as_tuple, counted
+from .._support.fields import as_tuple, positive_integer
 from .._support.fingerprints import identity
 from .._support.plugins import name_of
 from .._support.progress import with_progress
@@ -90,9 +90,9 @@ def sweep(
     >>> tetris.sweep({"requests": [10, 30]}, ["flto", "ub"], trials=2, workers=1, cache=False).shape
     (8, 8)
     """
-    trials = counted("trials", trials)
+    trials = positive_integer("trials", trials)
     if workers is not None:
-        workers = loky.cpu_count() if workers == -1 else counted("workers", workers)
+        workers = loky.cpu_count() if workers == -1 else positive_integer("workers", workers)
     curves, choices = by_name(algorithms), Grid(grid, {"setup": setup, "seed": seed, "rules": rules, **fixed})
     points = choices.points(curves)
     _check_algorithms(curves, list(points))

@@ -10,10 +10,10 @@ import networkx as nx
 from ..errors import InputError, log, number, short_repr
 from .files import File, errors_in, file_prefix
 from .listings import listing_of
-from .names import key_of
 from .networks import graph_of
 from .reading import Reading, listed
 from .requests import read_requests
+from .spellings import key_of
 
 READING = ["default_length_km", "encoding", "length_column", "length_unit", "columns"]  # the options
 

@@ -10,12 +10,11 @@ import networkx as nx
 
 from ..errors import InputError
 from ..instance import link_name
-from .names import key_of
-from .reading import Reading, in_km, listed
+from .reading import Reading, Record, in_km, listed
+from .spellings import key_of
 
 EARTH_KM = 6371.0088  # the mean radius
 LONG_KM = 200  # a network whose typical link is longer may well be in metres
-Node = dict[str, Any]
 
 
 def give_units(graph: nx.Graph, links: list[tuple[Any, Any, dict[str, float]]], reading: Reading) -> None:
@@ -23,7 +22,7 @@ def give_units(graph: nx.Graph, links: list[tuple[Any, Any, dict[str, float]]], 
     if not (bare := [(graph.nodes[u], graph.nodes[v], link) for u, v, link in links if "length" in link]):
         return
 
-    def stretch(apart: Callable[[Node, Node], float | None]) -> float | None:
+    def stretch(apart: Callable[[Record, Record], float | None]) -> float | None:
         """How many times as long as this distance a typical link is."""
         ratios = [link["length"] / km for one, other, link in bare if (km := apart(one, other))]
         return median(ratios) if ratios else None
@@ -32,16 +31,14 @@ def give_units(graph: nx.Graph, links: list[tuple[Any, Any, dict[str, float]]], 
         ratio = stretch(lambda one, other: measure(one["pos"], other["pos"]) if "pos" in one.keys() & other else None)
         return 0.9 < (ratio or 0) < 2.5
 
-    typical, on_map, unread = (
-        median(link["length"] for *_, link in bare),
-        stretch(distance),
-        set(map(key_of, reading.unread)),
-    )
-    are_metres = 900 < on_map < 2500 if on_map else "osmid" in unread and "length" not in reading.said.values()
+    typical = median(link["length"] for *_, link in bare)
+    unread = set(map(key_of, reading.unread))
     is_in_degrees = agrees_with_pos(great_circle)
-    looks_like_metres = (
-        on_map > 100 if on_map else typical > LONG_KM and not (is_in_degrees or agrees_with_pos(math.dist))
-    )
+    if on_map := stretch(distance):
+        are_metres, looks_like_metres = 900 < on_map < 2500, on_map > 100
+    else:
+        are_metres = "osmid" in unread and "length" not in reading.columns.values()
+        looks_like_metres = typical > LONG_KM and not (is_in_degrees or agrees_with_pos(math.dist))
     hint = "give --length-unit km or m (length_unit in Python)"
     if unread & {"unit", "units", "lengthunit", "distanceunit"}:
         raise InputError(f"the lengths have no unit, and the column of units beside them is not read; {hint}")
@@ -78,7 +75,7 @@ def complete_lengths(graph: nx.Graph, default_km: float | None, are_needed: bool
     reading.notes += [f"{note}: {count}" for note, count in counts.items()]
 
 
-def distance(one: Node, other: Node) -> float | None:
+def distance(one: Record, other: Record) -> float | None:
     """The distance between two nodes in km, if both have coordinates. ``pos`` may be a drawing, so it gives none."""
     for keys, measure in [(("x_km", "y_km"), math.dist), (("lon", "lat"), great_circle)]:
         if set(keys) <= one.keys() & other.keys():

@@ -9,9 +9,9 @@ import networkx as nx
 from .._support.limits import limit_size
 from ..errors import InputError, short_repr
 from .files import decoded, limit_values, parse_json, read_bytes
-from .names import key_of, whole_name
 from .reading import PLACE, Listing, Reading, Record
 from .simulators import read_mqns, read_sequence
+from .spellings import key_of, whole_name
 from .tables import is_frame, read_frame, read_table
 from .xml_graphs import read_xml
 
@@ -83,7 +83,7 @@ def _of_node_link(document: dict[str, Any], reading: Reading) -> Listing:
     if set(ids) == {None}:  # a link's ends are then names, or places in the list
         names, places = [_hashable(given.get("name")) for given in nodes], list(range(len(nodes)))
         used, texts = {str(end) for pair in ends for end in pair}, list(map(str, names))
-        by_name = used <= set(texts) and reading.said.get("name", True)
+        by_name = used <= set(texts) and reading.columns.get("name", True)
         if by_name and used <= set(map(str, places)) and texts != list(map(str, places)):
             raise InputError("the links' ends may be the nodes' names (--column name=id) or places (--column name=)")
         ids = names if by_name else places

@@ -10,12 +10,12 @@ import networkx as nx
 
 from .._support.limits import limit_size
 from ..errors import InputError, number, short_repr
-from ..instance import NodeId, link_name
+from ..instance import NODE_HARDWARE, NodeId, link_name
 from .lengths import complete_lengths, give_units
-from .names import LINK, NODE, Fields, key_of, node_name, plain_name
 from .reading import PLACE, Listing, Reading, Record
+from .spellings import LINK, NODE, Fields, key_of, node_name, plain_name
 
-_HARDWARE = {"nodes": ["memory", "swap_prob", "coherence_ms", "gate_fidelity"], "links": ["fidelity", "loss_db_per_km"]}
+_HARDWARE = {"nodes": NODE_HARDWARE, "links": ["fidelity", "loss_db_per_km"]}
 
 
 def graph_of(listing: Listing, reading: Reading, default_km: float | None, needs_km: bool, by_label: bool) -> nx.Graph:
@@ -56,7 +56,8 @@ def graph_of(listing: Listing, reading: Reading, default_km: float | None, needs
 
 def _stated(of_nodes: list[Record], of_links: list[Record], whole: Record, reading: Reading) -> list[list[Record]]:
     """What each node and each link states. A value of the whole graph is their default, if the user says what it is."""
-    said = {name: whole.pop(name) for name in list(whole) if reading.said.get(key_of(name)) and not reading.has_schema}
+    columns = {} if reading.has_schema else reading.columns
+    said = {name: whole.pop(name) for name in list(whole) if columns.get(key_of(name))}
     said[PLACE] = "the graph"
     nodes, links = (
         [default | item for default in reading.take([said], fields) for item in reading.take(records, fields)]

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from ..errors import InputError, error_prefix, one_of, short_repr
-from .names import ENDS, OURS, UNITS, Fields, is_blank, key_of, resembles_ours, unit_in
+from .spellings import ENDS, OURS, UNITS, Fields, is_blank, key_of, resembles_ours, unit_in
 from .values import NUMBERS, decimal_marks, number_in
 
 Record = dict[Any, Any]  # the values of a node, a link or a request, under the file's names
@@ -16,10 +16,10 @@ _PLUMBING = ["", "id", "key", "name", "directed", "multigraph", "crs", "nodedefa
 
 
 class Reading:
-    """The state of reading one file: what its names are `said` to mean, and what there is to tell of it."""
+    """The state of reading one file: what the user says its `columns` mean, and what there is to tell of it."""
 
     def __init__(self, columns: Mapping[str, str | None], length_unit: str | None = None) -> None:
-        self.said = {key_of(name): one_of("columns", ours, OURS) if ours else None for name, ours in columns.items()}
+        self.columns = {key_of(name): one_of("columns", ours, OURS) if ours else None for name, ours in columns.items()}
         self.length_unit = one_of("length_unit", length_unit, UNITS) if length_unit else None
         self.has_schema = False  # then no name is in doubt
         self.marks = {"."}  # the decimal mark, unless the numbers show it
@@ -30,11 +30,11 @@ class Reading:
     def meaning(self, name: object, fields: Fields) -> tuple[int, str] | None:
         """How far down a name is among the spellings of one of these fields, and that field."""
         key = key_of(name)
-        spelling = key_of(self.said.get(key, key) or "")
+        spelling = key_of(self.columns.get(key, key) or "")
         for field, patterns in fields.items():
             for rank, pattern in enumerate(patterns):
                 if re.fullmatch(pattern, spelling):
-                    return -1 if key in self.said else rank, field
+                    return -1 if key in self.columns else rank, field
         return None
 
     def take(self, records: list[Record], fields: Fields) -> list[dict[str, Any]]:
@@ -72,7 +72,7 @@ class Reading:
         value, unit = number_in(field, value, marks) if field in NUMBERS else (value, None)
         if field != "length_km":
             return field, value
-        unit = unit or self.length_unit or unit_in(name) or unit_in(self.said.get(key_of(name)))
+        unit = unit or self.length_unit or unit_in(name) or unit_in(self.columns.get(key_of(name)))
         return (field, in_km(value, unit)) if unit else ("length", value)
 
     def ends(self, records: list[Record]) -> list[tuple[Any, Any]]:
@@ -89,9 +89,10 @@ class Reading:
         for part, (records, fields) in parts.items():
             for name in dict.fromkeys(chain(*records)):
                 key = key_of(name)
-                if self.said.get(key, "") is None:
+                is_known = self.has_schema or key in self.columns or self.meaning(name, fields)
+                if self.columns.get(key, "") is None:
                     self.used.add(key)
-                elif not (self.has_schema or key in self.said or self.meaning(name, fields)) and resembles_ours(name):
+                elif not is_known and resembles_ours(name):
                     doubts.append(f"{short_repr(name)} of {part}")
                 elif key not in _PLUMBING:
                     self.unread.add(str(name))

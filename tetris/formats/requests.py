@@ -10,8 +10,8 @@ from .._support.limits import limit
 from ..errors import InputError, error_prefix, short_repr
 from ..instance import NodeId, Request
 from .files import decoded, read_bytes
-from .names import REQUEST, key_of, plain_name, whole_name
 from .reading import PLACE, Reading, Record
+from .spellings import REQUEST, key_of, plain_name, whole_name
 from .tables import is_frame, read_frame, read_table
 
 
@@ -44,7 +44,7 @@ def read_requests(given: Any, graph: nx.Graph, encoding: str | None, reading: Re
     items = reading.take(records, REQUEST)
     reading.settle({"a request": (records, REQUEST)})
     like_nodes = [name for name in reading.unread if all(row.get(name) in names for row in records)]
-    if len(like_nodes) > 1 and "start" in reading.used - {*reading.said, *map(key_of, reading.unread)}:
+    if len(like_nodes) > 1 and "start" in reading.used - {*reading.columns, *map(key_of, reading.unread)}:
         raise InputError(
             f"start and end may be times, since {short_repr(sorted(like_nodes))} hold nodes too; say which are the "
             "ends, with --column THEIRS=source and --column THEIRS=target"

@@ -6,8 +6,8 @@ from typing import Any
 from ..errors import InputError, number, short_repr
 from ..physics import SEQUENCE_COHERENCE
 from .files import parse_number
-from .names import key_of
 from .reading import Listing, Reading
+from .spellings import key_of
 
 _MQNS = {"capacity": "memory", "length": "length_km", "alpha": "loss_db_per_km", "init_fidelity": "fidelity"}
 _SEQUENCE = {
@@ -43,7 +43,7 @@ def read_sequence(document: dict[str, Any], reading: Reading) -> Listing:
             document |= template  # to be listed
         elif kind != "Controller":
             given = template.pop("MemoryArray", {}) | template.pop("EntanglementSwapping", {}) | template | node
-            if "coherence_time" in given and reading.said["coherencetime"]:
+            if "coherence_time" in given and reading.columns["coherencetime"]:
                 given["coherence_time"] = _coherence_ms(given, document.get("formalism"))
             routers[name] = given
     if document.pop("formalism", None) == "bell_diagonal":
@@ -63,7 +63,7 @@ def read_sequence(document: dict[str, Any], reading: Reading) -> Listing:
     fidelities = {name: given.pop("fidelity", None) for name, given in routers.items()}
     edges = []
     for u, v, parts in fibres:
-        if fidelities.get(u) != fidelities.get(v) and reading.said.get("fidelity", True):
+        if fidelities.get(u) != fidelities.get(v) and reading.columns.get("fidelity", True):
             cause = f"{short_repr(u)} and {short_repr(v)} have different memories, but a link has one"
             raise InputError(f"fidelity: {cause}; leave it out with --column fidelity=")
         edges.append((u, v, _fibre(parts) | {"fidelity": fidelities.get(u)}))
@@ -72,7 +72,7 @@ def read_sequence(document: dict[str, Any], reading: Reading) -> Listing:
 
 def _follow(schema: dict[str, str], reading: Reading) -> None:
     reading.has_schema = True
-    reading.said = {key_of(theirs): ours for theirs, ours in schema.items()} | reading.said
+    reading.columns = {key_of(theirs): ours for theirs, ours in schema.items()} | reading.columns
 
 
 def _coherence_ms(memory: dict[str, Any], formalism: object) -> float:

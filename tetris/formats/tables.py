@@ -9,8 +9,8 @@ from typing import Any
 from .._support.limits import limit
 from ..errors import InputError, short_repr
 from .files import limit_values, parse_number
-from .names import ENDS, is_blank, key_of, plain_name, whole_name
 from .reading import PLACE, Reading, Record
+from .spellings import ENDS, is_blank, key_of, plain_name, whole_name
 
 TOP = 50  # the rows among which the header is looked for
 _MARK = r"(?m)^[ \t]*(?:#|%|//)+"  # which starts a comment
@@ -103,7 +103,7 @@ def _header(
         known = _names([cells for cells in rows.values() if cells != header]) if nodes is None else nodes
         if not (any(cell in known for cell in header[:2]) and all(map(_is_number, header[2:]))):
             return header, {n: cells for n, cells in below.items() if cells != header}  # joined files repeat it
-        if line not in rows or key_of(header[0]) in reading.said:
+        if line not in rows or key_of(header[0]) in reading.columns:
             return header, below
         if line == min(rows) and len(header) == 2:
             hint = f"If it is a header, say which is which, as in --column {header[0]}=source; else add one"

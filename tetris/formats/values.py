@@ -9,7 +9,7 @@ from typing import Any
 from .._support.fields import FIELDS, Rule, per_slot
 from ..errors import InputError, integer, number, short_repr
 from .files import parse_number
-from .names import UNITS
+from .spellings import UNITS
 
 _any_number = partial(number, low=-math.inf)
 NUMBERS: dict[str, Rule] = {  # the fields that hold numbers, with their valid values

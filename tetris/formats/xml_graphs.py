@@ -11,8 +11,8 @@ from xml.parsers import expat
 from .._support.limits import limit_size
 from ..errors import InputError, short_repr
 from .files import limit_values
-from .names import LINK, NODE
 from .reading import Listing, Reading, Record
+from .spellings import LINK, NODE
 
 _STRUCTURE = ["source", "target", "edgedefault", "defaultedgetype", "mode"]  # XML attributes that are no values
 

@@ -17,7 +17,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from .._support.interrupts import deferred_interrupt
-from .._support.progress import tell
+from .._support.progress import announce_wait
 from .._support.source import ROOT, SOURCES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -71,7 +71,7 @@ class _Notice(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.is_given and event.data["dispatcher"].py_func.__module__.startswith("tetris."):
             self.is_given = True
-            tell("tetris: compiling, which later runs will not need to do")
+            announce_wait("tetris: compiling, which later runs will not need to do")
 
     def on_end(self, event: Any) -> None:
         pass

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from ..formats.names import node_name
+from ..formats.spellings import node_name
 from ..schedule import Schedule
 from .style import RED, label_axes, plain_text
 

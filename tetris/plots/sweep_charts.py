@@ -112,10 +112,10 @@ def _draw_curves(ax: Axes, means: pd.DataFrame, x: str, log: bool, bands: bool) 
     elif log and means[x].min() > 0:
         ax.set_xscale("log")
     else:
-        tick_points(ax, sorted(means[x].unique()))
+        _tick_points(ax, sorted(means[x].unique()))
 
 
-def tick_points(ax: Axes, places: Sequence[float]) -> None:
+def _tick_points(ax: Axes, places: Sequence[float]) -> None:
     """Put the x axis's ticks at a grid's points, if there is room for them."""
     inches = ax.bbox.width / ax.figure.dpi
     if len(places) <= 8 and (np.diff(places) * inches > 0.3 * np.ptp(places)).all():

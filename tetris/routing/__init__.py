@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from .._support.fields import counted, derived, positive
+from .._support.fields import derived, positive, positive_integer
 from .._support.interrupts import plain_interrupts
 from .._support.plugins import name_of
 from ..errors import error_prefix
@@ -51,7 +51,7 @@ def route(
             return route_missing(instance.with_paths(result))
     if paths is None:
         paths = 5 if router == "fidelity" else 1
-    demand = Demand(instance, counted("paths", paths), positive("budget_factor", budget_factor, high=1e6))
+    demand = Demand(instance, positive_integer("paths", paths), positive("budget_factor", budget_factor, high=1e6))
     built_in(router)(demand)
     return instance.with_paths(demand.path_sets())
 

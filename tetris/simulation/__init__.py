@@ -2,7 +2,8 @@
 
 `world` is the protocol. The policies are in `plan`, `swap_asap` and `adaptive`, which builds on `pool`,
 `replanning` and `tries`. `purifying` makes a plan's purified links. `runs` gives the means of many runs, and `bound`
-what no policy exceeds. `replay` carries out a schedule in another simulator, SeQUeNCe, through `sequence_chain`.
+what no policy exceeds. `replay` carries out a schedule in another simulator, SeQUeNCe, through `sequence_chain`
+and `sequence_clock`.
 """
 
 from .runs import Outcome

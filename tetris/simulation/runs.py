@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.fields import checked
+from .._support.fields import checked_options
 from .._support.interrupts import plain_interrupts
 from ..errors import InputError, one_of
 from ..instance import Instance
@@ -71,7 +71,7 @@ def simulate(
     3.0
     """
     one_of("policy", policy, POLICIES)
-    given = checked(
+    given = checked_options(
         {"schedule": schedule, "runs": runs, "seed": seed, "swaps": swaps, "cutoff": cutoff, "admit": admit}
     )
     if schedule is not None and policy != "plan":
