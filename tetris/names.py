@@ -27,6 +27,7 @@ NAMES = {
     "policy": {
         "plan": "simulation.plan",
         "backups": "simulation.plan",
+        "windows": "simulation.windows",
         "swap-asap": "simulation.swap_asap",
         "ranked-asap": "simulation.swap_asap",
         "adaptive": "simulation.adaptive",

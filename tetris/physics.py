@@ -93,9 +93,9 @@ def attempts_per_slot(slot_ms: float, entangle_ms: float) -> int:
     return math.floor(min(slot_ms / entangle_ms * (1 + 1e-12), 1e300))
 
 
-def link_prob(length_km: float, attempts: int, loss_per_km: float) -> float:
-    """Eq. 3: the chance that one of a slot's attempts succeeds, accurate however small it is."""
-    once = math.exp(-loss_per_km * length_km)
+def link_prob(length_km: float, attempts: int, loss_per_km: float, efficiency: float = 1.0) -> float:
+    """Eq. 3: the chance that one of a slot's attempts succeeds, however small. In the paper `efficiency` is 1."""
+    once = efficiency * math.exp(-loss_per_km * length_km)
     return float(attempts > 0) if once == 1 else -math.expm1(attempts * math.log1p(-once)) + 0.0
 
 

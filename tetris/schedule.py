@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TOLERANCE = 1e-9
+FIDELITY, ACCEPTED = METRICS = ["expected_fidelity_sum", "expected_accepted"]
+REQUEST = ["request", "source", "target"]
+Share = tuple[int, NodeId, NodeId, float, float]  # a request's part of a result: `REQUEST`, and then `METRICS`
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,6 +93,11 @@ class Schedule:
 def is_purified(schedule: Schedule) -> bool:
     """Whether any of its plans purifies."""
     return any(plan.is_purified for plan in schedule.accepted)
+
+
+def shares(instance: Instance, got: Mapping[int, tuple[float, float]]) -> tuple[Share, ...]:
+    """Every request's share, from the two metrics of those that `got` any."""
+    return tuple((i, each.source, each.target, *got.get(i, (0.0, 0.0))) for i, each in enumerate(instance.requests))
 
 
 def plan_fields(schedule: Schedule) -> list[str]:

@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from tetris.experiments.statistics import half_width
-from tetris.experiments.summaries import ACCEPTED, FIDELITY
+from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book.estimates import Estimate
 
 THEIRS = "The authors' own output"

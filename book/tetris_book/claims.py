@@ -9,9 +9,9 @@ import numpy as np
 
 from tetris.errors import integer
 from tetris.experiments.setups import Setup
-from tetris.experiments.summaries import ACCEPTED, FIDELITY
 from tetris.experiments.sweeps import sweep
 from tetris.physics import Decoherence
+from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book.estimates import Estimate, margin, mean, ratio, values
 
 from .chains import fidelity_ratios, two_trees

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tetris.experiments import statistics
-from tetris.experiments.summaries import FIDELITY, summary
+from tetris.experiments.summaries import summary
+from tetris.schedule import FIDELITY
 
 
 class Estimate(NamedTuple):

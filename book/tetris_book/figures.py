@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tetris.experiments.summaries import FIDELITY
 from tetris.experiments.sweeps import PAPER, sweep
 from tetris.plots.style import VALUES
+from tetris.schedule import FIDELITY
 from tetris_book.estimates import Estimate, estimates, margin, mean, values
 
 from . import authors_results

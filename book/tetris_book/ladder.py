@@ -10,8 +10,8 @@ from tetris.errors import integer
 from tetris.experiments.instances import generate
 from tetris.experiments.rules import Rules
 from tetris.experiments.setups import SETUPS, Setup
-from tetris.experiments.summaries import FIDELITY
 from tetris.experiments.sweeps import sweep
+from tetris.schedule import FIDELITY
 from tetris.solver import solve
 from tetris_book.estimates import Estimate, margin, mean, values
 

@@ -31,7 +31,7 @@ def trace(
     """The first run of `simulate` with this seed, in order of slots; with swaps and failures if `outcomes`."""
     ready = built_in(policy)(instance, **options_for(policy, {"schedule": schedule}))
     totals, _ = run_policy(ready, instance, 1, seed, logged=1)  # only to count the events
-    _, events = run_policy(ready, instance, 1, seed, logged=int(totals[0, LOGGED]))
+    events = run_policy(ready, instance, 1, seed, logged=int(totals[0, LOGGED]))[1].events
     if not outcomes:
         events = events[events["kind"] <= HANDED_OVER]
     names = [node.id for node in instance.nodes]

@@ -29,6 +29,7 @@ import tetris
 from tetris import numerology
 from tetris.algorithms import baselines
 from tetris.experiments.instances import shared
+from tetris.simulation.windows import windows
 from tetris_book import hard as benchmark
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -41,7 +42,7 @@ SOLVERS: dict[str, dict[str, Any]] = {
     "fnpr": {"algorithm": "fnpr"},  # with its upper bound
     **{name: {"algorithm": name} for name in ("nesting", "linear", "asap", "certified", "search")},
 }
-RUNS = {"plan": 50_000, "backups": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
+RUNS = {"plan": 50_000, "backups": 10_000, "windows": 10_000, "swap-asap": 5000, "ranked-asap": 5000, "adaptive": 200}
 STATUS = "open('/proc/self/status').read()"  # code for a child's account of its memory
 # What the points of a sweep share. A repeated call would find its work done, so these are emptied before each.
 REMEMBERED: list[Any] = [shared, numerology._fidelity, baselines._units]
@@ -117,6 +118,7 @@ def scale(families: Families) -> Iterator[Row]:
         for name in ("flto", "fnpr"):
             job = partial(tetris.solve, algorithm=name)
             times.setdefault((name, nodes), []).append(seconds(job, partial(replace, routed), 3))
+        times.setdefault(("windows", nodes), []).append(seconds(windows, partial(replace, routed), 3))
     yield from ((*case, 1000 * median(values)) for case, values in times.items())
 
 

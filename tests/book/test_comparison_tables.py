@@ -5,7 +5,7 @@ from itertools import product
 import pandas as pd
 import pytest
 
-from tetris.experiments.summaries import ACCEPTED, FIDELITY
+from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book import claims, figures
 from tetris_book.display import comparison_tables
 from tetris_book.display.charts import lines

@@ -77,3 +77,19 @@ def test_draws_are_paired_along_a_sweep(setup, spread):
 def test_bad_parameters_are_named(name, value):
     with pytest.raises(tetris.InputError, match=name):
         tetris.generate(**{name: value})
+
+
+def test_efficiency_and_delay_set_each_links_probability(caplog):
+    fibres = nx.Graph([(0, 1, {"length_km": 40}), (0, 2, {"length_km": 0}), (0, 3, {"length_km": 500})])
+    instance = tetris.generate(network=fibres, requests=[(0, 1), (0, 2), (0, 3)], efficiency=0.1, delay_ms_per_km=0.005)
+    assert [link.prob for link in instance.links] == pytest.approx([0.064498, 1 - 0.9**8, 0], abs=5e-7)
+    assert "time of flight" not in caplog.text
+    tetris.generate(network=fibres, requests=[(0, 3)])
+    assert "delay_ms_per_km" in caplog.text
+
+
+def test_a_delay_is_refused_where_the_attempts_are_held():
+    with pytest.raises(tetris.InputError, match="attempts and delay_ms_per_km"):
+        tetris.generate(attempts=4, delay_ms_per_km=0.01)
+    with pytest.raises(tetris.InputError, match="delay_ms_per_km: the authors' code does not model"):
+        tetris.sweep({}, ["flto"], rules="published", delay_ms_per_km=0.01, cache=False)

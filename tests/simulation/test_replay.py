@@ -207,7 +207,7 @@ def test_the_command(tmp_path, capfd):
     tetris.save(tetris.solve(instance), plan := tmp_path / "schedule.json")
     assert main(["replay", str(file), "--schedule", str(plan), "--timing", "attempts", "--runs", "3", "--json"]) == 0
     out, err = capfd.readouterr()
-    assert list(json.loads(out)) == [field.name for field in fields(Outcome)] and json.loads(out)["delivered"] == 1
+    assert list(json.loads(out)) == [field.name for field in fields(Outcome)][:-1] and json.loads(out)["delivered"] == 1
     assert "3 of the 3 pairs delivered were below the threshold" in err
     assert main(["replay", str(file), "--runs", "1"]) == 0 and "SeQUeNCe, model timing" in capfd.readouterr().out
     assert tetris.replay(replace(instance, requests=[]), runs=2) == Outcome("plan", 2, 0, 0, 0, 0, None)

@@ -18,6 +18,8 @@ SETUP_OPTIONS = {
     "entangle-ms": "time of one attempt to entangle (0.25)",
     "loss-per-km": "the loss constant of Eq. 3, in 1/km (0.045)",
     "loss-db-per-km": "the same as an attenuation in dB/km (0.195)",
+    "efficiency": "chance that an attempt succeeds on a fibre of no length (1)",
+    "delay-ms-per-km": "what each km adds to an attempt (0); 0.005 with a midpoint station, 0.01 for a round trip",
     "max-link-km": "cut longer fibres into equal links by adding repeaters",
     "attempts": "attempts in a slot, in place of slot-ms / entangle-ms",
     "link-prob": "one probability in place of Eq. 3, for every link that states none",

@@ -48,7 +48,7 @@ class Cache:
     def keys(self, point: Point) -> dict[str, str | None]:
         """The key of each algorithm's results at a point, or None if they are not to be cached."""
         contents, keys = point.contents(), dict.fromkeys(point.algorithms)
-        instances = digest(library_hash(), point.seed, point.setup, point.rules, contents)
+        instances = digest(library_hash(), point.seed, point.setup, point.rules, point.per_request, contents)
         for name, algorithm in point.algorithms.items():
             if callable(algorithm):
                 what: object = identity(algorithm)

@@ -45,11 +45,13 @@ def notes_on_paths(instance: Instance, schedule: Schedule | None = None) -> Iter
             f"least likely link is {_named(weakest)} at {probs[weakest]:.2g}. A policy may try again (simulate "
             "--policy adaptive); for a link that is too long, see generate's --attempts and --max-link-km"
         )
-    longest = max(links_on(instance, paths), key=lambda link: link.length_km or 0, default=None)
+    possible = [link for link in links_on(instance, paths) if instance.link_prob(link.source, link.target) > 0]
+    longest = max(possible, key=lambda link: link.length_km or 0, default=None)
     if longest and (flight_ms := (longest.length_km or 0) / physics.LIGHT_KM_PER_MS) > instance.slot_ms:
         yield (
             f"the slot of {instance.slot_ms:g} ms is shorter than the time of flight, which the model ignores: light "
-            f"takes {flight_ms:.3g} ms on {_named(longest)}"
+            f"takes {flight_ms:.3g} ms on {_named(longest)}. --delay-ms-per-km (delay_ms_per_km in Python) lets "
+            "generate count it"
         )
 
 

@@ -38,6 +38,7 @@ class Point:
     routing: Named
     algorithms: dict[str, Named]  # by their names in the table
     options: dict[str, Any]  # those of `OPTIONS` that were given
+    per_request: bool = False
 
     def user_functions(self) -> list[Named]:
         """The router and the schedulers that are not built in."""

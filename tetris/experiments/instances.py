@@ -19,14 +19,15 @@ from .repeaters import common_hardware, with_repeaters
 from .sampling import borrowed_pairs, random_pairs, repeated_pairs, waxman
 from .setups import Setup, random_stream, setup_named
 
+_LOSS = ["loss_per_km", "loss_db_per_km"]
 # The parameters that each attribute of a network overrides.
 _OVERRIDES = {
     "memory": ["memory", "memory_spread"],
     "swap_prob": ["swap_prob"],
     "coherence_ms": ["coherence_ms"],
     "fidelity": ["min_fidelity", "max_fidelity", "fidelity_law"],
-    "prob": ["link_prob", "attempts", "entangle_ms", "loss_per_km", "loss_db_per_km", "max_link_km"],
-    "loss_db_per_km": ["loss_per_km", "loss_db_per_km"],
+    "prob": ["link_prob", "attempts", "entangle_ms", "delay_ms_per_km", "efficiency", "max_link_km", *_LOSS],
+    "loss_db_per_km": _LOSS,
 }
 
 
@@ -87,7 +88,7 @@ def generate(
 def notes_on_drawing(setup: Setup, own: nx.Graph | None, given: list[str], instance: Instance | None) -> Iterator[str]:
     """Notes on a setup whose parameters `given` are the user's, and on its `instance` on their `own` network."""
     yield from notes_on_loss(setup.loss_per_km)
-    if setup.link_prob is None and setup.attempts is None and _attempts(setup) == 0:
+    if setup.link_prob is None and setup.attempts is None and _attempts(setup, 0) == 0:
         yield f"slot_ms: {setup.slot_ms:g} is shorter than one attempt, so Eq. 3 gives every link probability 0"
     if own is None or instance is None:
         return
@@ -143,17 +144,19 @@ def link_fidelities(setup: Setup, count: int, rng: np.random.Generator) -> list[
     return (low + (high - low) * heights).round(9).clip(low, high).tolist()
 
 
-def _attempts(setup: Setup) -> int:
-    return physics.attempts_per_slot(setup.slot_ms, setup.entangle_ms) if setup.attempts is None else setup.attempts
+def _attempts(setup: Setup, length_km: float) -> int:
+    attempt_ms = setup.entangle_ms + setup.delay_ms_per_km * length_km
+    return physics.attempts_per_slot(setup.slot_ms, attempt_ms) if setup.attempts is None else setup.attempts
 
 
 def _links(setup: Setup, graph: nx.Graph, rng: np.random.Generator) -> list[Link]:
-    attempts, links = _attempts(setup), []
+    links = []
     for (u, v, given), fidelity in zip(graph.edges(data=True), link_fidelities(setup, graph.size(), rng)):
         prob = given.get("prob", setup.link_prob)
         if prob is None:  # rounded, so that the last bit of a machine's exp does not reach the instance
             loss = given["loss_db_per_km"] / physics.DB_PER_LOSS if "loss_db_per_km" in given else setup.loss_per_km
-            prob = float(f"{physics.link_prob(given['length_km'], attempts, loss):.11g}")
+            km = given["length_km"]
+            prob = float(f"{physics.link_prob(km, _attempts(setup, km), loss, setup.efficiency):.11g}")
         links.append(shared(Link, u, v, given.get("fidelity", fidelity), prob, given.get("length_km")))
     return links
 

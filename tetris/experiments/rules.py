@@ -52,6 +52,8 @@ class Rules:
         """The setup to draw a trial from."""
         if not self.held_attempts or setup.attempts is not None:
             return setup
+        if setup.delay_ms_per_km:
+            raise InputError(f"delay_ms_per_km: {UNMODELLED}")
         # That code's floor has no margin for rounding: 0.1 ms gives 19 attempts, and 0.4 ms gives 4.
         held = int(Setup.slot_ms // setup.entangle_ms)
         return setup if held == attempts_per_slot(setup.slot_ms, setup.entangle_ms) else replace(setup, attempts=held)

@@ -67,11 +67,19 @@ class Setup:
     max_link_km: float | None = None
     """Cut each longer fibre into equal links by adding repeaters, which make no requests. They have the hardware that
     all the network's nodes state alike, and else the setup's."""
+    efficiency: float = 1.0
+    """The chance that an attempt succeeds on a fibre of no length: coupling, detectors and the Bell measurement
+    together. It multiplies exp(−λl) in Eq. 3."""
+    delay_ms_per_km: float = 0.0
+    """What each km adds to `entangle_ms`, while an attempt's herald travels: 0.005 with a station at the midpoint, and
+    0.01 for a round trip. A link that is too long for one attempt in a slot has probability 0."""
 
     def __post_init__(self) -> None:
         check_fields(self, nodes=partial(integer, low=2), requests=_requests)
         if self.loss_db_per_km is not None:
             object.__setattr__(self, "loss_per_km", self.loss_db_per_km / physics.DB_PER_LOSS)
+        if self.delay_ms_per_km and self.attempts is not None:
+            raise InputError("attempts and delay_ms_per_km each set the attempts in a slot; give one")
         physics.Decoherence(self.a, self.b, self.coherence_ms, self.kappa)  # which checks them together
         number("min_fidelity", self.min_fidelity, 0.25, self.max_fidelity, above=True)
         limit_size(self.nodes, 0, self.requests if isinstance(self.requests, int) else 0, self.slots)

@@ -6,10 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, one_of
+from ..schedule import FIDELITY, METRICS, REQUEST
 from .grids import DRAWING, KEYWORDS
 from .statistics import mean, ratio
-
-FIDELITY, ACCEPTED = METRICS = ["expected_fidelity_sum", "expected_accepted"]
 
 
 def summary(
@@ -29,7 +28,8 @@ def summary(
     table
         What `sweep` returned, or several such tables concatenated.
     by
-        One of the varied parameters, or a list of them.
+        One of the varied parameters, or a list of them. With ``per_request`` rows it may name ``source``, ``target``,
+        ``request`` or a column of your own, and the requests that it does not tell apart are added up.
     metric
         The column to average.
     relative_to
@@ -48,6 +48,8 @@ def summary(
     keys = [one_of("by", name, list(table)) for name in ([by] if isinstance(by, str) else by) if name != "algorithm"]
     rows = with_lists_named(table.dropna(subset=one_of("metric", metric, list(table))))
     keys += _also_varied(rows, keys, metric)
+    if "request" in rows:
+        rows = _added_up(rows, keys, metric)
     rows = rows.drop_duplicates([*keys, "algorithm", "trial", metric])
     if rows.duplicated([*keys, "algorithm", "trial"]).any():
         raise InputError("table: a trial has several results; label each sweep, as in table.assign(start='any')")
@@ -65,9 +67,10 @@ def summary(
 def _also_varied(table: pd.DataFrame, keys: list[str], metric: str) -> list[str]:
     """The parameters over which a mean by `keys` and algorithm would average."""
     found: list[str] = []
-    candidates = table.columns.difference([*keys, *METRICS, metric, "trial", "algorithm"], sort=False)
+    one_result = list(table.columns.intersection(["algorithm", "trial", "request"]))
+    candidates = table.columns.difference([*keys, *METRICS, metric, *one_result], sort=False)
     for name in sorted(candidates, key=lambda name: name not in KEYWORDS):
-        alike = [*keys, *found, *([] if name in DRAWING else ["algorithm", "trial"])]
+        alike = [*keys, *found, *([] if name in DRAWING else one_result)]
         groups = len(table.drop_duplicates(alike)) if alike else 1
         tells_rows_apart = len(table.drop_duplicates([*alike, name])) > groups
         # A column of the user's own may hold a result, whose values belong to single trials.
@@ -76,14 +79,20 @@ def _also_varied(table: pd.DataFrame, keys: list[str], metric: str) -> list[str]
     return found
 
 
+def _added_up(rows: pd.DataFrame, keys: list[str], metric: str) -> pd.DataFrame:
+    """Each trial's sum over its requests. A second result for a request, or one for the whole trial, stays apart."""
+    trial = list(dict.fromkeys([*keys, *rows.columns.intersection(DRAWING), "algorithm", "trial"]))
+    copy = rows.groupby([*trial, "request"], sort=False, dropna=False).cumcount().mask(rows.request.isna(), -1)
+    return rows.groupby([*trial, copy.rename("copy")], sort=False, dropna=False)[metric].sum().reset_index()
+
+
 def _paired(rows: pd.DataFrame, keys: list[str], metric: str, relative_to: str) -> pd.DataFrame:
     """The rows for whose very instance the algorithm `relative_to` has a result, with that as ``reference``."""
-    drawing = [name for name in rows if name in DRAWING]
-    theirs, parts = rows[rows.algorithm == relative_to].rename(columns={metric: "reference"}), []
-    on = [*drawing, "trial"]
+    on, parts = [name for name in rows if name in [*DRAWING, "trial", *REQUEST]], []
+    theirs = rows[rows.algorithm == relative_to].rename(columns={metric: "reference"})
     for _, at in _groups(rows, keys):
         # It is taken with the same options if it was run with those, and else with any, if that makes no difference.
-        reference = at[at.algorithm == relative_to].rename(columns={metric: "reference"})
+        reference = theirs[theirs.index.isin(at.index)]
         if reference.empty:
             reference = theirs.drop_duplicates([*on, "reference"]).drop_duplicates(on, keep=False)
         parts.append(at.merge(reference[[*on, "reference"]], on=on))

@@ -17,12 +17,13 @@ from .._support.plugins import name_of
 from .._support.progress import with_progress
 from .._support.sharing import Cap
 from ..errors import InputError, TrialError, log, short_repr
-from ..names import Named, keywords_of, named
+from ..names import NAMES, Named, keywords_of, named
+from ..schedule import METRICS, REQUEST
 from .cache import Cache
 from .grids import Columns, Grid, Point
 from .instances import draw_instance, notes_on_drawing
 from .rules import UNMODELLED, Rules
-from .summaries import METRICS, with_lists_named
+from .summaries import with_lists_named
 from .trials import Failure, Job, Result
 from .workers import run_jobs
 
@@ -41,6 +42,7 @@ def sweep(
     cache: bool | str | os.PathLike[str] = True,
     cluster: str | None = None,
     version: str | None = None,
+    per_request: bool = False,
     **fixed: Any,
 ) -> pd.DataFrame:
     """A tidy table: the varied parameters, trial, algorithm, expected_fidelity_sum and expected_accepted.
@@ -76,6 +78,9 @@ def sweep(
     version
         Cache the results of your own functions too, under their names, their arguments and this text. Change it
         whenever they, or anything that they read, have changed.
+    per_request
+        Give a row for each request, with its ``request`` number, ``source`` and ``target`` before the metrics. These
+        add up to the ordinary table's. A bound has no share for a request, so it is left out.
     fixed
         Parameters with one value throughout.
 
@@ -94,7 +99,8 @@ def sweep(
     if workers is not None:
         workers = loky.cpu_count() if workers == -1 else positive_integer("workers", workers)
     curves, choices = by_name(algorithms), Grid(grid, {"setup": setup, "seed": seed, "rules": rules, **fixed})
-    points = choices.points(curves)
+    curves = _without_bounds(curves) if per_request else curves
+    points = {replace(point, per_request=per_request): columns for point, columns in choices.points(curves).items()}
     _check_algorithms(curves, list(points))
     if version is not None:
         _check_version(version, curves, choices)
@@ -103,15 +109,18 @@ def sweep(
     results = _compute(list(points), trials, Cache(cache, version), workers, cluster)
 
     rows, failures, caps = [], [], []
+    measured = [*REQUEST, *METRICS] if per_request else METRICS
     for (point, columns), trial in product(points.items(), range(trials)):
         for name in point.algorithms:
             result = results[point, name][trial]
             if isinstance(result, Failure):
                 failures.append(f"{name} at {_as_keywords(columns)}, trial={trial}:\n{result}")
             else:
-                rows.append(columns | {"trial": trial, "algorithm": name} | dict(zip(METRICS, result)))
+                rows += [
+                    columns | {"trial": trial, "algorithm": name} | dict(zip(measured, row)) for row in result.rows
+                ]
                 caps += result.caps
-    names = [*choices.axes, "trial", "algorithm", *METRICS, *(name for each in points.values() for name in each)]
+    names = [*choices.axes, "trial", "algorithm", *measured, *(name for each in points.values() for name in each)]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(names)))
     _report_caps(caps, len(points) * trials)
     if failures:
@@ -167,6 +176,16 @@ def by_name(algorithms: Any) -> dict[str, Named]:
     return {name: named("algorithms", each, "scheduler", "bound", "policy") for name, each in algorithms.items()}
 
 
+def _without_bounds(algorithms: dict[str, Named]) -> dict[str, Named]:
+    bounds = [name for name, each in algorithms.items() if each in list(NAMES["bound"])]
+    if bounds:
+        note = f"{', '.join(map(str, bounds))}: a bound has no share for a request, so per_request leaves it out"
+        if len(bounds) == len(algorithms):
+            raise InputError(note)
+        log.warning("%s", note)
+    return {name: each for name, each in algorithms.items() if name not in bounds}
+
+
 def _check_algorithms(algorithms: dict[str, Named], points: list[Point]) -> None:
     for name in algorithms:
         if not any(name in point.algorithms for point in points):
@@ -220,7 +239,8 @@ def _report_caps(caps: list[Cap], trials: int) -> None:
 
 def _report_idle_axes(table: pd.DataFrame, axes: list[str]) -> None:
     """Say if a parameter changed nothing, since flat curves would pass for a result."""
-    table = with_lists_named(table)
+    table = with_lists_named(table).groupby([*axes, "trial", "algorithm"], sort=False, dropna=False)[METRICS].sum()
+    table = table.reset_index()
     for name in axes:
         others = [*(other for other in axes if other != name), "trial", "algorithm"]
         repeats = table.duplicated(others)

@@ -2,6 +2,7 @@
 
 import math
 import traceback
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from .._support.sharing import Cap, sharing
 from ..errors import InputError
 from ..instance import Instance
 from ..names import POLICIES, SIMULATE, Named, built_in, options_for
-from ..schedule import is_purified
+from ..schedule import is_purified, shares
 from ..solver import solve
 from .grids import Point
 from .instances import draw_instance
@@ -29,10 +30,9 @@ class Job(NamedTuple):
 
 
 class Result(NamedTuple):
-    """An algorithm's two metrics, and the caps that it reached."""
+    """An algorithm's two metrics as one row, or else a `Share` for each request; and the caps that it reached."""
 
-    fidelity_sum: float
-    accepted: float
+    rows: Sequence[Sequence[Any]]
     caps: list[Cap]
 
 
@@ -54,7 +54,7 @@ def run_trial(point: Point, trial: int) -> Answer:
     for name, algorithm in point.algorithms.items():
         try:
             with plain_interrupts(), sharing(work) as caps:  # Ctrl-C must not count as this trial's failure
-                answer[name] = Result(*_measure(instance(), algorithm, options, point.rules), caps)
+                answer[name] = Result(_measure(instance(), algorithm, options, point), caps)
         except (Exception, SystemExit):
             answer[name] = traceback.format_exc(limit=-3).strip()
     return answer
@@ -67,16 +67,18 @@ def options_in_effect(name: str, given: dict[str, Any]) -> dict[str, Any]:
     return {option: given.get(option, default) for option, default in defaults.items()}
 
 
-def _measure(instance: Instance, algorithm: Named, given: dict[str, Any], rules: Rules) -> tuple[float, float]:
+def _measure(instance: Instance, algorithm: Named, given: dict[str, Any], point: Point) -> Sequence[Sequence[Any]]:
     if callable(algorithm):
         result: Any = solve(instance, algorithm, **options_for(algorithm, given))
-        if rules != Rules() and is_purified(result):
+        if point.rules != Rules() and is_purified(result):
             raise InputError(f"pairs: {UNMODELLED}")
     elif algorithm in POLICIES:
         outcome = resolve_name(SIMULATE)(instance, algorithm, **options_in_effect(algorithm, given))
-        return outcome.fidelity_sum, outcome.delivered
+        return outcome.shares if point.per_request else [(outcome.fidelity_sum, outcome.delivered)]
     else:
-        result = rules.function_for(algorithm)(instance, **options_for(algorithm, given))
+        result = point.rules.function_for(algorithm)(instance, **options_for(algorithm, given))
     if isinstance(result, float):  # a bound on the fidelity sum alone
-        return result, math.nan
-    return result.expected_fidelity_sum, result.expected_accepted
+        return [(result, math.nan)]
+    if point.per_request:
+        return shares(instance, {plan.request: (plan.prob * plan.fidelity, plan.prob) for plan in result.accepted})
+    return [(result.expected_fidelity_sum, result.expected_accepted)]

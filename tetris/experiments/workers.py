@@ -153,7 +153,7 @@ def _check(pool: _Pool, job: Job) -> tuple[Answer, str | None]:
 
 def _brief(answer: Answer) -> str:
     """An answer as text, with only the last line of a traceback."""
-    return ", ".join(each.splitlines()[-1] if isinstance(each, Failure) else str(each[:2]) for each in answer.values())
+    return ", ".join(each.splitlines()[-1] if isinstance(each, Failure) else str(each.rows) for each in answer.values())
 
 
 @contextmanager

@@ -36,6 +36,7 @@ _CURVES = {
     "search": ("Search", "#AA4499", "h", "-."),
     "plan": ("One try", RED, "s", "-"),
     "backups": ("Spare tries", "#997700", "d", "--"),
+    "windows": ("Windows", "#0099BB", "p", "-"),
     "swap-asap": ("ASAP with retries", "#882255", "X", "-."),
     "ranked-asap": ("Ranked retries", "#117733", ">", "-."),
     "adaptive": ("Re-planning", "#332288", "P", "-"),

@@ -12,7 +12,8 @@ from matplotlib.ticker import PercentFormatter
 
 from ..errors import InputError, one_of
 from ..experiments.grids import KEYWORDS
-from ..experiments.summaries import ACCEPTED, FIDELITY, summary, with_lists_named
+from ..experiments.summaries import summary, with_lists_named
+from ..schedule import ACCEPTED, FIDELITY
 from .chart import Chart, Panel
 from .labels import label_curves
 from .style import (

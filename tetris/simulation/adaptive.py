@@ -25,7 +25,7 @@ from ..kernels.paths import Paths, greatest_fidelities, path_arrays
 from ..kernels.rows import fidelity_of
 from ..routing import route_missing
 from .bound import solve_relaxation
-from .plan import Timetable, follow_slot, timetable_of
+from .plan import Timetable, follow_slot, next_served, timetable_of
 from .pool import Pool, best_loss, carry_out, claim_best, clear, has_room, new_pool, order_attempt, order_wait
 from .replanning import LONG, STEP, PlanTable, replan
 from .tries import give_orders, lost_a_pair, share_attempts
@@ -121,7 +121,7 @@ def run_adaptive(
             under_way = _follow_reliable_plans(reliable, alive, requests.waiting, slot, physics, ledger, rng)
             for v in range(nodes):
                 pool.room[v] = min(ledger.free[v, slot - 1], routes.usable[v])
-            _deliver(routes, requests.waiting, pool, slot, len(alive), physics, ledger)
+            _deliver(reliable, routes, requests.waiting, pool, slot, physics, ledger)
             # No try has been counted yet, so it is certain that none succeeds.
             requests.odds[:] = 0.0
             for first in requests.first:
@@ -149,18 +149,18 @@ def _follow_reliable_plans(
     for c, hops in enumerate(reliable.hops):
         if alive[c] and waiting[reliable.group[c]]:
             if slot == reliable.rows[c, 0]["release"]:
-                if deliver(reliable.chains, c, hops, slot, physics, ledger):
-                    waiting[reliable.group[c]] -= 1
+                request = next_served(reliable, waiting, reliable.group[c])
+                deliver(reliable.chains, c, hops, slot, request, physics, ledger)
                 alive[c] = False
             else:
                 under_way.append(c)
-                alive[c] = follow_slot(reliable.chains, reliable.rows, c, hops, slot, physics, ledger, rng)
+                alive[c] = follow_slot(reliable.chains, reliable.rows, c, hops, slot, False, physics, ledger, rng)
     return under_way
 
 
 @kernel
 def _deliver(
-    routes: _Routes, waiting: np.ndarray, pool: Pool, slot: int, chain: int, physics: Physics, ledger: Ledger
+    reliable: Timetable, routes: _Routes, waiting: np.ndarray, pool: Pool, slot: int, physics: Physics, ledger: Ledger
 ) -> None:
     """Step 1."""
     for p, hops in enumerate(routes.hops):
@@ -169,9 +169,9 @@ def _deliver(
             terms = routes.terms[group]
             if slot > terms["deadline"] or fidelity_of(best_loss(pool, whole)) < terms["threshold"]:
                 break
-            source, target = routes.steps[p, 0]["node"], routes.steps[p, hops]["node"]
-            hand_over(ledger, slot, chain, source, target, claim_best(pool, whole), physics)
-            waiting[group] -= 1
+            ends = routes.steps[p, 0]["node"], routes.steps[p, hops]["node"]
+            request = next_served(reliable, waiting, group)
+            hand_over(ledger, slot, len(reliable.hops), request, ends, claim_best(pool, whole), physics)
 
 
 @kernel

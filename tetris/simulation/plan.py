@@ -1,4 +1,4 @@
-"""The two policies without feedback. Both carry out a timetable to the letter, and a try ends at its first failure.
+"""Timetables, which need no feedback. They are carried out to the letter, and a try ends at its first failure.
 
 `plan` has one try for each request of a schedule. `backups` runs FLTO again and again on the memory left over, so
 a request may have several. Identical requests pool their tries, and the earliest successes count.
@@ -20,13 +20,16 @@ from ..routing import route_missing
 from ..schedule import Schedule, rescored
 from ..solver import solve
 from .purifying import purify_links, steps_of
-from .world import ATTEMPT, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
+from .world import ATTEMPT, MAY_FAIL, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
 
 ROUNDS = 100  # the most times that `backups` runs FLTO, however large the memories are
 
 
 class Timetable(NamedTuple):
-    """Chain c, of ``hops[c]`` links, follows the numerology ``rows[c]`` for one of ``size[group[c]]`` requests."""
+    """Chain c, of ``hops[c]`` links, follows the numerology ``rows[c]`` for one of ``size[group[c]]`` requests.
+
+    Those of group g end at ``stop[g]`` in `requests`, and are served in their order.
+    """
 
     chains: np.ndarray
     hops: np.ndarray
@@ -34,6 +37,8 @@ class Timetable(NamedTuple):
     prob: np.ndarray  # Eq. 4
     group: np.ndarray
     size: np.ndarray
+    stop: np.ndarray
+    requests: np.ndarray
 
 
 def feasible(instance: Instance, schedule: Schedule | None) -> Schedule:
@@ -52,8 +57,10 @@ def plan(instance: Instance, *, schedule: Schedule | None = None) -> Policy:
     planned = derived(instance, requests=[Request(m.path[0], m.path[-1], (m.path,)) for m in plans])
     paths = path_arrays(planned)
     path = np.arange(len(paths.size)).repeat(paths.size)[paths.members.argsort()]  # of each plan
+    each, requests = np.arange(len(plans)), np.array([m.request for m in plans], np.int64)
     timetable = timetable_of(planned, paths, path, rows_of(plans))
-    return partial(run_timetable, timetable, steps_of(instance, plans), Physics(paths.hardware))
+    unpooled = timetable._replace(group=each, size=np.ones_like(each), stop=each + 1, requests=requests)
+    return partial(run_timetable, unpooled, steps_of(instance, plans), False, Physics(paths.hardware))
 
 
 def backups(instance: Instance) -> Policy:
@@ -63,22 +70,35 @@ def backups(instance: Instance) -> Policy:
     while len(rounds[-1].path) and len(rounds) < ROUNDS:
         rounds.append(flto.choose(paths, memory))
     path = np.concatenate([chosen.path for chosen in rounds])
-    rows = np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY)
+    return pooled(instance, paths, path, np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY), retries=False)
+
+
+def pooled(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray, retries: bool) -> Policy:
+    """The policy that makes these tries. With `retries`, a link is attempted until it succeeds or its swap is due."""
     order = np.lexsort((-fidelities(paths, path, rows), rows["release"][:, 0]))  # by delivery slot, then the best first
     timetable = timetable_of(instance, paths, path[order], rows[order])
-    return partial(run_timetable, timetable, steps_of(instance, []), Physics(paths.hardware))
+    return partial(run_timetable, timetable, steps_of(instance, []), retries, Physics(paths.hardware))
 
 
 def timetable_of(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray) -> Timetable:
     """These numerologies, each on its `path`."""
-    chains = blank_chains(instance, paths)[path]
-    return Timetable(chains, paths.hops[path], rows, paths.prob[path], paths.group[path], paths.size)
+    chains, groups = blank_chains(instance, paths)[path], (paths.size, paths.first + paths.size, paths.members)
+    return Timetable(chains, paths.hops[path], rows, paths.prob[path], paths.group[path], *groups)
+
+
+@kernel
+def next_served(timetable: Timetable, waiting: np.ndarray, group: int) -> int:
+    """Take a group's first request off those `waiting`."""
+    request = timetable.requests[timetable.stop[group] - waiting[group]]
+    waiting[group] -= 1
+    return request
 
 
 @kernel
 def run_timetable(
     timetable: Timetable,
     steps: np.ndarray,
+    retries: bool,
     physics: Physics,
     ledger: Ledger,
     rng: np.random.Generator,
@@ -96,12 +116,12 @@ def run_timetable(
                 chains[c, k]["reach"], slot = 0, min(slot, rows[c, k]["entangle"])
             works = True
             while works and slot < delivery:
-                works = follow_slot(chains, rows, c, hops, slot, physics, ledger, rng)
+                works = follow_slot(chains, rows, c, hops, slot, retries, physics, ledger, rng)
                 if first[c] < first[c + 1]:
                     works &= purify_links(chains, steps[first[c] : first[c + 1]], slot, ledger, rng)
                 slot += 1
-            if works and waiting[group[c]] and deliver(chains, c, hops, slot, physics, ledger):
-                waiting[group[c]] -= 1
+            if works and waiting[group[c]]:
+                deliver(chains, c, hops, slot, next_served(timetable, waiting, group[c]), physics, ledger)
         end_run(ledger, totals)
 
 
@@ -112,6 +132,7 @@ def follow_slot(
     c: int,
     hops: int,
     slot: int,
+    retries: bool,
     physics: Physics,
     ledger: Ledger,
     rng: np.random.Generator,
@@ -119,9 +140,10 @@ def follow_slot(
     """Do what chain c's numerology says for this slot, and say whether all of it succeeded."""
     for k in range(hops):
         entry = rows[c, k]
-        attempt = ATTEMPT if entry["entangle"] == slot and not entry["spare"] else 0
+        last = min(entry["release"], rows[c, k + 1]["release"]) - 1 if retries else entry["entangle"]
+        attempt = ATTEMPT if entry["entangle"] <= slot <= last and not entry["spare"] else 0
         swap = SWAP if entry["release"] == slot else 0
-        chains[c, k]["order"] = attempt | swap
+        chains[c, k]["order"] = attempt | swap | (MAY_FAIL if slot < last else 0)
     if len(ledger.events):
         log_chain(chains, c, hops, slot, ledger)
     return advance(chains, c, hops, slot, physics, ledger, rng)

@@ -60,7 +60,10 @@ def replay(
         )
         log.warning(message, lost, len(is_expected), instance.slot_ms * physics.LIGHT_KM_PER_MS)
     slots = [plan.deliver for plan in schedule.accepted]
-    return outcome_of("plan", np.column_stack([fidelities.sum(axis=1), arrived.sum(axis=1), arrived @ slots]))
+    totals = np.column_stack([fidelities.sum(axis=1), arrived.sum(axis=1), arrived @ slots])
+    served = np.zeros((len(instance.requests), 2))
+    served[[plan.request for plan in schedule.accepted]] = np.sum([fidelities, arrived], axis=1).T
+    return outcome_of("plan", instance, totals, served)
 
 
 def deliveries(

@@ -1,6 +1,7 @@
 """`simulate`: the front for every policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,8 +10,11 @@ from .._support.interrupts import plain_interrupts
 from ..errors import InputError, one_of
 from ..instance import Instance
 from ..names import POLICIES, built_in, options_for
-from ..schedule import Schedule
+from ..schedule import METRICS, REQUEST, Schedule, Share, shares
 from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, run_policy
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,13 @@ class Outcome:
     fidelity_sum_error: float | None
     delivered_error: float | None
     delivery_slot: float | None
+    shares: tuple[Share, ...] = field(default=(), repr=False, compare=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Each request's share of the two means, in the columns that `sweep` has with ``per_request``."""
+        from .._support.text_frame import TextFrame
+
+        return TextFrame(self.shares, columns=[*REQUEST, *METRICS])
 
 
 @plain_interrupts()
@@ -48,9 +59,10 @@ def simulate(
     instance
         The problem. Requests without paths are routed by `greedy`.
     policy
-        ``plan`` carries out a schedule with no retry, and ``backups`` adds spare tries to FLTO's. ``swap-asap``
-        retries on bound memory, and ``ranked-asap`` also serves the likeliest requests first. ``adaptive`` plans
-        again in every slot. Only ``plan`` purifies, where its schedule does.
+        ``plan`` carries out a schedule with no retry, and ``backups`` adds spare tries to FLTO's. ``windows`` is a
+        timetable too, but gives each link several slots to succeed in. ``swap-asap`` retries on bound memory, and
+        ``ranked-asap`` also serves the likeliest requests first. ``adaptive`` plans again in every slot. Only ``plan``
+        purifies, where its schedule does.
     schedule
         For ``plan``; FLTO's by default. Only its slots and paths are read, never its stated values.
     runs, seed
@@ -79,13 +91,14 @@ def simulate(
     if (swaps, cutoff, admit) != ("single", None, "any") and policy != "swap-asap":
         raise InputError(f"swaps, cutoff and admit: only the swap-asap policy has them, not {policy!r}")
     ready = built_in(policy)(instance, **options_for(policy, given))
-    totals, _ = run_policy(ready, instance, given["runs"], given["seed"])
-    return outcome_of(policy, totals)
+    totals, ledger = run_policy(ready, instance, given["runs"], given["seed"])
+    return outcome_of(policy, instance, totals, ledger.served)
 
 
-def outcome_of(policy: str, totals: np.ndarray) -> Outcome:
-    """The means of runs. `totals` has a row for each, with the columns of `world`."""
+def outcome_of(policy: str, instance: Instance, totals: np.ndarray, served: np.ndarray) -> Outcome:
+    """The means of runs. `totals` has a row for each run and `served` for each request, with the columns of `world`."""
     runs, means = len(totals), totals.mean(axis=0).tolist()
     errors = (totals.std(axis=0, ddof=1) / runs**0.5).tolist() if runs > 1 else [None] * len(means)
     slot = means[SLOT_SUM] / means[DELIVERED] if means[DELIVERED] else None
-    return Outcome(policy, runs, means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED], slot)
+    estimates = means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED]
+    return Outcome(policy, runs, *estimates, slot, shares(instance, dict(enumerate((served / runs).tolist()))))

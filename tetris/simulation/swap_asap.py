@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.fields import derived
 from ..algorithms.baselines import asap
 from ..instance import Instance
 from ..kernels.compiled import kernel
@@ -58,8 +57,8 @@ def swap_asap(instance: Instance, *, swaps: str = "single", cutoff: int | None =
     """The policy, with the options of `simulate`."""
     instance = route_missing(instance)
     if admit == "first":  # just the requests that the baseline serves, each on the path that it takes
-        admitted = [derived(instance.requests[m.request], paths=(m.path,)) for m in asap(instance).accepted]
-        instance = derived(instance, requests=admitted)
+        admitted = {plan.request: [plan.path] for plan in asap(instance).accepted}
+        instance = instance.with_paths(admitted.get(i, ()) for i in range(len(instance.requests)))
     paths = path_arrays(instance)
     choices = _choices(instance, paths, swaps, np.arange(len(paths.hops)))
     routes = Routes(
@@ -133,7 +132,7 @@ def run_swap_asap(
                     continue
                 length, threshold = hops[path[c]], terms[path[c]]["threshold"]
                 _drop_below_threshold(chains, c, length, threshold)
-                done[request[c]] = deliver(chains, c, length, slot, physics, ledger)
+                done[request[c]] = deliver(chains, c, length, slot, request[c], physics, ledger)
                 if not done[request[c]]:
                     _give_orders(chains, c, length, whole_runs, frees)
                     if len(ledger.events):
@@ -143,7 +142,7 @@ def run_swap_asap(
                             attempt_link(chains, c, k, rng)
                     advance(chains, c, length, slot, physics, ledger, rng)
                     if physics.instant and fidelity_of(chains[c, 0]["loss"]) >= threshold:
-                        done[request[c]] = deliver(chains, c, length, slot, physics, ledger)
+                        done[request[c]] = deliver(chains, c, length, slot, request[c], physics, ledger)
         end_run(ledger, totals)
 
 

@@ -17,7 +17,8 @@ from ..kernels.compiled import kernel, uninterrupted
 from ..kernels.paths import Paths, odds_of
 from ..kernels.rows import Hardware, decay_between, fidelity_of, wait
 
-ATTEMPT, SWAP = 1, 2  # bits of an order at node k: attempt the link to k + 1; swap here
+# The bits of an order at node k: attempt the link to k + 1; swap here; the attempt may fail, since another will follow.
+ATTEMPT, SWAP, MAY_FAIL = 1, 2, 4
 EVENTS = ("attempt", "pair", "delivery", "failed attempt", "swap", "failed swap", "purification", "failed purification")
 ATTEMPTED, HELD, HANDED_OVER, FAILED_ATTEMPT, SWAPPED, FAILED_SWAP, PURIFIED, FAILED_PURIFICATION = range(len(EVENTS))
 EVENT = np.dtype([("slot", "i8"), ("chain", "i8"), ("kind", "i8"), ("u", "i8"), ("v", "i8"), ("fidelity", "f8")])
@@ -52,27 +53,27 @@ class Ledger(NamedTuple):
     memory: np.ndarray  # [node, slot]
     free: np.ndarray  # [node, slot], memory not in use
     totals: np.ndarray
+    served: np.ndarray  # [request, FIDELITY_SUM or DELIVERED], summed over all runs
     events: np.ndarray  # empty unless a run is traced
 
 
 Policy = Callable[[Ledger, np.random.Generator, np.ndarray], None]  # it fills each row of the array with a run's totals
 
 
-def run_policy(
-    policy: Policy, instance: Instance, runs: int, seed: int, logged: int = 0
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each run's totals, and a run's first `logged` events."""
+def run_policy(policy: Policy, instance: Instance, runs: int, seed: int, logged: int = 0) -> tuple[np.ndarray, Ledger]:
+    """Each run's totals, and the ledger, which has a run's first `logged` events."""
     rng, memory = np.random.default_rng(seed), instance.memory()
-    totals, events = np.zeros((runs, 4)), np.zeros(logged, EVENT)
+    totals, served = np.zeros((runs, 4)), np.zeros((len(instance.requests), 2))
+    ledger = Ledger(memory, memory.copy(), np.zeros(4), served, np.zeros(logged, EVENT))
     done, batch = 0, 1
     while done < runs:  # Ctrl-C is heard between batches, so they grow only while they are quick. No result changes.
         started = time.monotonic()
         with uninterrupted():
-            policy(Ledger(memory, memory.copy(), np.zeros(4), events), rng, totals[done : done + batch])
+            policy(ledger, rng, totals[done : done + batch])
         done += batch
         if time.monotonic() - started < 0.1:
             batch *= 8
-    return totals, events
+    return totals, ledger
 
 
 def blank_chains(instance: Instance, paths: Paths, entry: np.dtype = CELL) -> np.ndarray:
@@ -164,7 +165,7 @@ def advance(
             made = attempt_link(chains, c, k, rng)
             if traced and not made:
                 log_event(ledger, slot, c, FAILED_ATTEMPT, cell["node"], chains[c, k + 1]["node"], np.nan)
-            succeeded &= made
+            succeeded &= made or cell["order"] & MAY_FAIL > 0
     return succeeded
 
 
@@ -189,23 +190,27 @@ def log_chain(chains: np.ndarray, c: int, hops: int, slot: int, ledger: Ledger) 
 
 
 @kernel
-def deliver(chains: np.ndarray, c: int, hops: int, slot: int, physics: Physics, ledger: Ledger) -> bool:
+def deliver(chains: np.ndarray, c: int, hops: int, slot: int, request: int, physics: Physics, ledger: Ledger) -> bool:
     """Hand over chain c's end-to-end pair, if it has one. The policy sees to its threshold."""
     cell = chains[c, 0]
     if cell["reach"] != hops:
         return False
-    hand_over(ledger, slot, c, cell["node"], chains[c, hops]["node"], cell["loss"], physics)
+    hand_over(ledger, slot, c, request, (cell["node"], chains[c, hops]["node"]), cell["loss"], physics)
     return True
 
 
 @kernel
-def hand_over(ledger: Ledger, slot: int, c: int, source: int, target: int, loss: float, physics: Physics) -> None:
+def hand_over(
+    ledger: Ledger, slot: int, c: int, request: int, ends: tuple[int, int], loss: float, physics: Physics
+) -> None:
     """Book a delivery."""
+    source, target = ends
     if not physics.instant:
         ledger.free[source, slot - 1] -= 1
         ledger.free[target, slot - 1] -= 1
-    ledger.totals[FIDELITY_SUM] += fidelity_of(loss)
-    ledger.totals[DELIVERED] += 1
+    for column, amount in ((FIDELITY_SUM, fidelity_of(loss)), (DELIVERED, 1.0)):
+        ledger.totals[column] += amount
+        ledger.served[request, column] += amount
     ledger.totals[SLOT_SUM] += slot
     if len(ledger.events):
         log_event(ledger, slot, c, HANDED_OVER, source, target, loss)

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from tetris.experiments.summaries import FIDELITY
 from tetris.plots.style import PALETTE, label_axes, new_figure, plain_text, style_of, title_of
 from tetris.plots.sweep_charts import curves, same_scale, with_legend
+from tetris.schedule import FIDELITY
 from tetris_book.estimates import Estimate
 
 from .downloads import tidy

@@ -17,9 +17,9 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from tetris._support.text_frame import as_text
-from tetris.experiments.summaries import ACCEPTED, FIDELITY
 from tetris.plots.chart import EMBEDDED_FONTS
 from tetris.plots.style import VALUES, title_of
+from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book.estimates import estimates
 
 from .downloads import as_csv

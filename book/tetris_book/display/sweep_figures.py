@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from tetris.experiments.summaries import METRICS
 from tetris.plots.chart import Chart, Panel
 from tetris.plots.style import setting_title, style_of, title_of
 from tetris.plots.sweep_charts import same_scale
+from tetris.schedule import METRICS
 from tetris_book.estimates import Estimate
 
 from .. import authors_results
