@@ -30,7 +30,6 @@ parts:
     chapters:
       - file: notebooks/optimum
       - file: notebooks/hard
-      - file: notebooks/paths
       - file: notebooks/chance
       - file: notebooks/purification
       - file: notebooks/replay

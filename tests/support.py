@@ -360,10 +360,10 @@ def run_cells(notebook, parameters):
         with capture_output() as captured:
             for cell in nbformat.read(notebook, 4).cells:
                 if cell.cell_type == "code":
-                    shell.run_cell(cell.source, store_history=True).raise_error()
+                    shell.run_cell(cell.source).raise_error()
                     if "parameters" in cell.metadata.get("tags", ()):
                         injected = translate_parameters("python3", "python", parameters)
-                        shell.run_cell(injected, store_history=True).raise_error()
+                        shell.run_cell(injected).raise_error()
     finally:
         InteractiveShell.clear_instance()
         sys.modules["__main__"] = main

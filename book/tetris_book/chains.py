@@ -1,7 +1,6 @@
 """Experiments on a single path: the spread of fidelity (Fig. 7) and the two trees of Fig. 1 (Fig. 12)."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 
 import pandas as pd
 
@@ -46,25 +45,3 @@ def two_trees(links: Sequence[float], slot_ms: float, kappa: float = 2.0) -> dic
     """The fidelities of Fig. 1's skewed and complete trees, on four links."""
     instance = chain(links, names=EXAMPLE_PATH, slot_ms=slot_ms, decoherence=Decoherence(kappa=kappa))
     return {"Skewed": fidelity(instance, SKEWED), "Complete": fidelity(instance, COMPLETE)}
-
-
-def tree_lead(links: Sequence[float], slot_ms: float, kappa: float = 2.0) -> float:
-    """The skewed tree's fidelity less the complete tree's. A tie within rounding is 0."""
-    skewed, complete = two_trees(links, slot_ms, kappa).values()
-    return round(skewed - complete, 12) + 0.0
-
-
-def explanations(links: Sequence[float], slot_ms: float, kappa: float = 2.0) -> dict[str, float]:
-    """`tree_lead`, and two numbers that are each meant to be positive just when it is.
-
-    ``head`` is the fidelity of the pair that the first two links make, less that of the last link. ``likeness`` is
-    Appendix A's account: the gaps between the two fidelities of each swap, summed over the complete tree, less the
-    same sum over the skewed tree. The first swap is common to both, and drops out.
-    """
-    swap = partial(Decoherence(kappa=kappa).swap, slot_ms=slot_ms)
-    lead = tree_lead(links, slot_ms, kappa)
-    first, second, third, last = links
-    head = swap(first, second)
-    skewed_gaps = abs(head - third) + abs(swap(head, third) - last)
-    complete_gaps = abs(third - last) + abs(head - swap(third, last))
-    return {"lead": lead, "head": head - last, "likeness": complete_gaps - skewed_gaps}

@@ -1,35 +1,11 @@
 """A notebook's parameters, as people type them for papermill or `run.py figure`."""
 
 import ast
-import gc
 from collections.abc import Iterable
 from typing import Any
 
 from tetris.errors import InputError, one_of
 from tetris.experiments.grids import KEYWORDS
-
-
-def read_parameters(variables: dict[str, Any]) -> None:
-    """Check and convert what papermill has injected among a notebook's `variables`, its ``globals()``.
-
-    papermill leaves a list as text, and only warns of a name that the notebook lacks. The names are taken from
-    IPython's history, in which papermill's cell follows that of the defaults.
-    """
-    gc.freeze()  # the imports are done, and the collector need not scan their objects again, nor at exit
-    cells = variables.get("In", [])[1:3]
-    if len(cells) == 2 and cells[1].startswith("# Parameters\n"):
-        defaults, injected = map(_assignments, cells)
-        given = {name: variables[name] for name in injected if name in variables}
-        converted = convert(defaults, given.items())
-        if "settings" in converted and "settings" not in given:
-            converted["settings"] = variables["settings"] | converted["settings"]
-        variables.update(converted)
-
-
-def _assignments(cell: str) -> dict[str, Any]:
-    assigned: dict[str, Any] = {}
-    exec(cell, {}, assigned)
-    return assigned
 
 
 def convert(defaults: dict[str, Any], given: Iterable[tuple[str, Any]]) -> dict[str, Any]:
@@ -56,7 +32,7 @@ def convert(defaults: dict[str, Any], given: Iterable[tuple[str, Any]]) -> dict[
 
 
 def _as_list(name: str, typed: Any) -> list[Any]:
-    items = _value(typed)
+    items = [] if typed == "" else _value(typed)
     if not isinstance(items, list):
         items = typed.strip("[]").split(",") if isinstance(typed, str) else [typed]
     if any(isinstance(item, list) for item in items):

@@ -12,7 +12,7 @@ from tetris.solver import solve
 from tetris_book.estimates import ratio, values
 
 from .claims import Test
-from .figures import GRIDS, NO_LATE_STARTS, RARE_LINKS, RARE_RUNS
+from .figures import GRIDS, NO_LATE_STARTS, RARE_LINK, RARE_RUNS
 from .long_slots import AT_ONCE, LENGTHS, WITHIN, all_at_once, draw, long_slots
 from .verdicts import CONFIDENCE, LOOKS, Range, settle
 
@@ -73,6 +73,6 @@ def retries(trials: int, **common: Any) -> dict[int, list[Test]]:
     later = common | {"runs": RARE_RUNS} | ({"setup": "simulator"} if common["setup"] == "published" else {})
     return {
         1: tests("requests", GRIDS["requests"], common, trials),
-        5: tests("link_prob", RARE_LINKS[:1], later, 2 * trials),
+        5: tests("link_prob", [RARE_LINK], later, 2 * trials),
         8: tests("swap_prob", GRIDS["swap_prob"][:1], common, trials),
     }

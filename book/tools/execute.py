@@ -56,21 +56,20 @@ def execute(
         )
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
-    has_recipe = any("recipe" in cell.metadata.get("tags", ()) for cell in notebook.cells)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags", [])
-        folds = _folds_in_jupyterlab(tags, has_recipe) if cell.cell_type == "code" else {}
+        folds = _folds_in_jupyterlab(tags) if cell.cell_type == "code" else {}
         cell.metadata = {key: value for key, value in [("tags", tags), ("jupyter", folds)] if value}
     target.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(target, (nbformat.writes(notebook) + "\n").encode())
 
 
-def _folds_in_jupyterlab(tags: list[str], has_recipe: bool) -> dict[str, bool]:
-    """Checks and solutions are folded whole. Beside a figure's recipe, so is the code that only shows its result."""
+def _folds_in_jupyterlab(tags: list[str]) -> dict[str, bool]:
+    """Checks and solutions are folded whole, and so is the code of the cell that holds a page's notice."""
     if "remove-cell" in tags or "solution" in tags:
         return {"source_hidden": True, "outputs_hidden": True}
-    return {"source_hidden": True} if has_recipe and "remove-input" in tags and "parameters" not in tags else {}
+    return {"source_hidden": True} if "notice" in tags else {}
 
 
 def outputs_of(notebook: Path) -> list[Any]:

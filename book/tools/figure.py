@@ -11,7 +11,7 @@ from nbclient.exceptions import DeadKernelError
 
 from tetris.errors import InputError, one_of
 from tetris.formats.files import write_atomically
-from tetris_book.display.report import WITH_PDF
+from tetris_book.page import WITH_PDF
 from tetris_book.parameters import convert
 
 from .execute import NOTEBOOKS, ROOT, defaults_of, execute, figure_files

@@ -10,6 +10,14 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 
+def with_address(text: str) -> str:
+    """A page or a notebook, with the repository's address wherever it asks for a clone of the project."""
+    repository = os.environ.get("GITHUB_REPOSITORY")
+    return (
+        text.replace("clone of tetris-companion", f"clone of <https://github.com/{repository}>") if repository else text
+    )
+
+
 def _add_buttons(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:

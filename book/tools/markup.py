@@ -13,6 +13,7 @@ EXERCISE = re.compile(
     re.S,
 )
 INSTALL = re.compile(r"\n+> To run this notebook.*")
+FIGURE = re.compile(r"\A# Fig\. (\d+)")
 TOY = re.compile(r"\A<!-- toy: (\w+) -->.*", re.S)
 _LINK_TO_ANCHOR = re.compile(r"\]\((?!\w+:)[^)#\s]+#([\w-]+)\)")
 
@@ -20,6 +21,8 @@ _LINK_TO_ANCHOR = re.compile(r"\]\((?!\w+:)[^)#\s]+#([\w-]+)\)")
 def as_myst(text: str, anchors: Collection[str]) -> str:
     """Plain Markdown with MyST's citations, labels and toys. `anchors` are the ids that `ANCHOR` finds in the book."""
     text = INSTALL.sub("", text)
+    # The search ignores numbers, except in an entry of the index.
+    text = FIGURE.sub(r"```{index} ! Fig. \1, ! Fig \1, ! Figure \1\n```\n\g<0>", text)
     text = TOY.sub(r"```{toy} \1\n```", text)
     text = CITATION.sub(lambda found: f"{{cite:{'p' if found[1] else 't'}}}`{found[3]}`", text)
     text = ANCHOR.sub(r"(\1)=", text)

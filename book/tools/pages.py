@@ -1,6 +1,6 @@
 """A Sphinx extension that makes pages of the notebooks.
 
-A page opens with its results. Its solutions and its hidden code fold away, and its pictures get alt text and a CSV.
+A page's solutions and its hidden code fold away, and its pictures get alt text and a CSV.
 Only what is rendered changes. The download button still gives the notebook as it is stored.
 """
 
@@ -17,6 +17,7 @@ from sphinx.application import Sphinx
 
 from . import markup
 from .execute import NOTEBOOKS, figure_files
+from .hosting import with_address
 
 Cells = list[Any]
 
@@ -27,24 +28,11 @@ def tagged(cell: Any, *tags: str) -> bool:
 
 
 def appendix(name: str, cells: Cells) -> str:
-    """Markdown for the code that a page does not show in its place: its recipe, its parameters and its plumbing."""
-
-    def listing(chosen: Cells) -> str:
-        return "````python\n" + "\n\n".join(cell.source for cell in chosen) + "\n````"
-
-    parameters, *others = (cell for cell in cells if cell.cell_type == "code")
-    recipe = [cell for cell in others if tagged(cell, "recipe")]
-    hidden = [cell for cell in others if tagged(cell, "remove-input", "remove-cell")]
-    run = f"To run this page with other values: `python3 run.py figure {name} key=value`"
-    start = [run, listing([parameters])]
-    shown = ["## How the figures are made", *start, *(listing([cell]) for cell in recipe)] if recipe else []
-    summary = "Hidden code" if recipe else "Parameters and hidden code"
-    folded = [
-        *([] if recipe else start),
-        "This code shows the page's results, and checks what its text says about them.",
-    ]
-    return "\n\n".join(
-        [*shown, f'<details class="appendix"><summary>{summary}</summary>', *folded, listing(hidden), "</details>"]
+    """Markdown for the code that a page does not show in its place."""
+    hidden = "\n\n".join(cell.source for cell in cells if tagged(cell, "remove-input", "remove-cell"))
+    run = f"To run this page with other parameters: `python3 run.py figure {name} key=value`"
+    return (
+        f'<details class="appendix"><summary>Hidden code</summary>\n\n{run}\n\n````python\n{hidden}\n````\n\n</details>'
     )
 
 
@@ -102,25 +90,26 @@ def _gather(app: Sphinx, config: Any) -> None:
     (book / "notebooks").mkdir()
     texts = [file.read_text(encoding="utf-8") for file in book.glob("*.md")]
     for file in NOTEBOOKS.glob("*.ipynb"):
-        shutil.copy2(file, book / "notebooks")
+        (book / "notebooks" / file.name).write_bytes(with_address(file.read_text(encoding="utf-8")).encode())
         texts += [cell.source for cell in nbformat.read(file, 4).cells if cell.cell_type == "markdown"]
     config.page_anchors = sorted(markup.ANCHOR.findall("\n".join(texts)))
 
 
 def _read(app: Sphinx, docname: str, source: list[str]) -> None:
     if not docname.startswith("notebooks/"):
-        source[0] = markup.as_myst(source[0], app.config.page_anchors)
+        source[0] = markup.as_myst(with_address(source[0]), app.config.page_anchors)
         return
     name, notebook = Path(docname).name, nbformat.reads(source[0], 4)
     app.env.temp_data["alt_texts"] = alt_texts(notebook.cells)
+    notice = notebook.cells.pop(0)  # Sphinx needs the title first
+    if any(output.data for output in notice.outputs):
+        notebook.cells.insert(1, notice)
     add_downloads(name, notebook.cells)
     end = new_markdown_cell(appendix(name, notebook.cells))
     notebook.cells = with_folds(with_solutions_in_place(notebook.cells))
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = markup.as_myst(cell.source, app.config.page_anchors)
-        elif tagged(cell, "recipe"):
-            cell.metadata.tags.append("remove-input")
     notebook.cells.append(end)
     source[0] = nbformat.writes(notebook)
 

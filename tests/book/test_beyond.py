@@ -1,16 +1,11 @@
 """The charts and tables of the chapters that go beyond the paper."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from pytest import approx
 
-import tetris
 from tetris_book.display.bounds import growth, shortfall, shortfalls
 from tetris_book.display.policies import RUNGS, rungs
-from tetris_book.display.schedules import orders, plans
-from tetris_book.examples import EXAMPLE_LINKS, EXAMPLE_PATH, SKEWED
 
 
 def sweep_of(x, point, **results):
@@ -43,20 +38,5 @@ def test_a_rung_has_a_share_only_of_a_bound_above_zero():
         table = sweep_of("setup", "text", **{name: [value] for name, value in zip(RUNGS, sums)})
         return [text.get_text() for text in rungs(table).axes[0].texts]
 
-    assert labels([1, 2, 2, 3, 4, 5])[::5] == ["1.0 (20%)", "5.0"]
-    assert labels([0] * 6) == ["0.0"] * 6
-
-
-def test_a_schedule_in_words():
-    instance = tetris.chain(EXAMPLE_LINKS, names=EXAMPLE_PATH, slots=5)
-    schedule = tetris.make_schedule(instance, {0: SKEWED})
-    assert orders(schedule.operations()).to_numpy().tolist() == [
-        [1, "v1 and v2 attempt their link. v2 and v3 attempt their link."],
-        [2, "v2 swaps, which joins v1 to v3. v3 and v4 attempt their link."],
-        [3, "v3 swaps, which joins v1 to v4. v4 and v5 attempt their link."],
-        [4, "v4 swaps, which joins v1 to v5."],
-        [5, "v1 and v5 deliver their pair."],
-    ]
-    assert plans(schedule).iloc[0].tolist()[:3] == [0, "v1 – v2 – v3 – v4 – v5", 5]
-    nothing = tetris.solve(replace(instance, requests=[]))
-    assert plans(nothing).empty and orders(nothing.operations()).empty
+    assert labels([1, 2, 2, 2, 3, 4, 5])[::6] == ["1.0 (20%)", "5.0"]
+    assert labels([0] * 7) == ["0.0"] * 7

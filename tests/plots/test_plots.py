@@ -15,7 +15,7 @@ import tetris
 from tests.support import crowded_chain
 from tests.test_general_model import LINE, PLAN
 from tetris.plots.schedules import colour_of, outline
-from tetris_book.display import report
+from tetris_book import page
 
 NAMES = ["<b>", "$x$", "=1+1", r"$\bad{$"]
 
@@ -45,11 +45,10 @@ def test_names_stay_text_in_pictures():
 
 def test_names_stay_text_in_html(monkeypatch):
     pages = [tetris.solve(tetris.chain([0.97] * 3, names=NAMES)).to_frame().head()._repr_html_()]
-    monkeypatch.setattr(report, "display", lambda data, raw: pages.append(data["text/html"]))
-    report.say(*NAMES)
-    report.table(pd.DataFrame([NAMES], columns=NAMES), title="<b>")
-    for page in pages:
-        assert "&lt;b&gt;" in page and "<b>" not in page and "$x$" not in page and "mathjax_ignore" in page
+    monkeypatch.setattr(page, "display", lambda data, raw: pages.append(data["text/html"]))
+    page.table(pd.DataFrame([NAMES], columns=NAMES), title="<b>")
+    for text in pages:
+        assert "&lt;b&gt;" in text and "<b>" not in text and "$x$" not in text and "mathjax_ignore" in text
 
 
 def test_a_packing_has_a_square_for_every_unit_in_its_holders_colour():

@@ -29,7 +29,7 @@ def test_rows_and_columns_split_the_table():
     table = table_of(requests=[2, 1], slots=[1, 10], rules=["published", "equations"])
     axes = tetris.plots.panels(table, "requests", "rules", SUM, columns="slots", letters="ac").axes
     assert [ax.get_title("left") for ax in axes[1:3]] == [
-        "(c) The authors' code, Slots in the batch: 10",
+        "(c) The authors' rules, Slots in the batch: 10",
         "(a) The paper's model, Slots in the batch: 1",
     ]
     assert (
@@ -52,7 +52,7 @@ def test_a_margin_leaves_out_the_curve_that_has_it():
     "other, titles",
     [
         ({"swap_prob": [0.5, 1]}, ["Swap probability: 0.5", "Swap probability: 1"]),
-        ({"rules": ["published", "equations"]}, ["The authors' code", "The paper's model"]),
+        ({"rules": ["published", "equations"]}, ["The authors' rules", "The paper's model"]),
         ({"my_label": ["a", "b"]}, ["my_label: a", "my_label: b"]),
     ],
 )
@@ -128,3 +128,15 @@ def test_a_summary_is_drawn_as_it_is_and_may_be_labelled():
     assert drawn(ax) == [[0.5, 0.6], [0.7, 0.9]] and ax.get_ylabel() == "Yield" and not figure.legends
     assert [(label.get_text(), label.xy) for label in ax.texts] == [("a", (2, 0.6)), ("b", (2, 0.9))]
     assert len({curve.lines[0].get_color() for curve in ax.containers}) == 2
+
+
+def test_several_sweeps_with_both_metrics_get_a_row_each():
+    table = pd.concat([table_of(slots=[1, 2]), table_of(memory=[4, 8])])
+    axes = tetris.plots.panels(table, ["slots", "memory"]).axes
+    assert [ax.get_subplotspec().rowspan.start for ax in axes] == [0, 0, 1, 1]
+
+
+def test_only_a_wide_range_is_logarithmic_and_it_has_its_own_scale():
+    table = pd.concat([table_of(link_prob=[0.1, 0.2], range=["narrow"]), table_of(link_prob=[1e-4, 1], range=["wide"])])
+    narrow, wide = tetris.plots.panels(table, "link_prob", "range", SUM, log="auto").axes
+    assert (narrow.get_yscale(), wide.get_yscale()) == ("linear", "log") and narrow.get_ylim()[1] < 0.5

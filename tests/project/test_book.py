@@ -116,3 +116,13 @@ def test_a_hosted_page_links_to_its_repository(tmp_path):
         "https://mybinder.org/v2/gh/someone/tetris/abc?urlpath=lab/tree/notebooks/hardness.ipynb",
     }
     assert links == hosted
+    downloaded = (book / "_build/html/_sources/notebooks/hardness.ipynb").read_text(encoding="utf-8")
+    assert "in a clone of <https://github.com/someone/tetris>" in downloaded
+
+
+@pytest.mark.parametrize("query, name", [("Fig. 9", "fig09"), ("figure 12", "fig12")])
+def test_a_search_for_a_figure_finds_its_page_first(query, name, browser, site):
+    page = browser.new_page(offline=True)
+    page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+    assert name in page.locator("ul.search li a").first.get_attribute("href")
+    page.close()

@@ -1,5 +1,8 @@
+import os
 import re
+import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -7,7 +10,7 @@ from jupyter_client import run_kernel
 
 import tetris
 from tests.support import random_instance, run_cells, uneven
-from tetris_book.display.report import OTHER_RUN, WITH_PDF
+from tetris_book.page import DEFAULTS, NOTICE, WITH_PDF
 from tools import book, figure
 from tools.execute import NOTEBOOKS, defaults_of, execute, pictures
 from tools.quoted import NUMBER
@@ -20,7 +23,7 @@ ODD = {  # one trial, one point, algorithms that the text does not expect, and r
     "fig11": "link_prob=0 decades=0,1e-3 retry_prob=0 algorithms=fnpr,linear,adaptive",
     "fig12": "kappa=1 links=1,1,1,1",
     "fig13": "nodes=2",
-    "network": "requests=0 topology=topozoo/Abilene",
+    "network": "runs=1",
     "scheduler": "requests=0 rules=published",
 }
 
@@ -44,9 +47,12 @@ def test_a_path_with_braces_a_note_and_a_dead_kernel(tmp_path, monkeypatch, capf
 
 def test_every_code_cell_is_checked_by_nbval_and_stored_at_the_defaults():
     for file in NOTEBOOKS.glob("*.ipynb"):
-        code = [cell for cell in nbformat.read(file, 4).cells if cell.cell_type == "code"]
+        notice, *cells = nbformat.read(file, 4).cells
+        code = [cell for cell in cells if cell.cell_type == "code"]
+        assert notice.source == "from tetris_book import page\n\npage.start()" and "notice" in notice.metadata.tags
         assert all(cell.execution_count and "nbval" not in f"{cell.metadata}{cell.source}".lower() for cell in code)
-        assert "parameters" in code[0].metadata.tags and OTHER_RUN not in file.read_text(encoding="utf-8")
+        assert "parameters" in code[0].metadata.tags and NOTICE not in file.read_text(encoding="utf-8")
+    assert {file.stem: defaults_of(file) for file in NOTEBOOKS.glob("*.ipynb")} == DEFAULTS
 
 
 @pytest.mark.slow
@@ -61,8 +67,8 @@ def test_a_figure_or_a_tutorial_runs_with_odd_parameters_and_says_so(name, tmp_p
     assert sum("image/png" in output for output in outputs) == len(pictures(source))
     notes = [text for text in caplog.messages if not re.search("no effect; every|shorter than one attempt", text)]
     assert len(notes) == (name == "network"), notes  # that page shows the note on its map
-    texts = [output["text/plain"] for output in outputs]
-    assert texts[0] == OTHER_RUN and not [text for text in texts if re.search(r"\bnan\b", text)]
+    texts = [output["text/plain"] for output in outputs if output]
+    assert NOTICE in texts[0] and not [text for text in texts if re.search(r"\bnan\b", text)]
 
 
 @pytest.mark.slow
@@ -101,6 +107,17 @@ def test_progress_shows_only_to_a_person_and_leaves_nothing_to_compare(tmp_path)
             ]
     assert any("0/2" in each["data"].get("text/plain", "") for each in shown[True])
     assert shown[True][-1]["data"] == {} and shown[False] == []
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="uses a POSIX shell")
+def test_the_network_tutorials_commands_work_as_printed(tmp_path):
+    text = "\n".join(cell.source for cell in nbformat.read(NOTEBOOKS / "network.ipynb", 4).cells)
+    (commands,) = re.findall(r"```bash\n(.*?)```", text, re.S)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    result = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0 and "windows, 1000 runs" in result.stdout, result.stderr
+    assert (tmp_path / "schedule.png").exists()
 
 
 def test_the_tutorials_scheduler_keeps_to_each_requests_terms():

@@ -64,8 +64,8 @@ AXES = {
 MAY_BE_NONE = ["attempts", "link_prob", "loss_db_per_km", "max_link_km", "network", "cutoff"]
 VALUES = {  # as a panel's title has them
     "rules": {
-        "published": "The authors' code",
-        "simulator": "The authors' 2025 code",
+        "published": "The authors' rules",
+        "simulator": "The authors' 2025 rules",
         "equations": "The paper's model",
     },
     "routing": {"greedy": "fewest hops", "qcast": "Q-CAST", "reps": "REPS"},

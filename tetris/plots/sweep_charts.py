@@ -1,5 +1,6 @@
 """Charts of a sweep: the curves of its summary, with their intervals."""
 
+import textwrap
 from collections.abc import Sequence
 from itertools import count, cycle, islice, product
 from typing import Any
@@ -11,9 +12,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.ticker import PercentFormatter
 
 from ..errors import InputError, one_of
-from ..experiments.grids import KEYWORDS
 from ..experiments.summaries import summary, with_lists_named
-from ..schedule import ACCEPTED, FIDELITY
+from ..schedule import ACCEPTED, FIDELITY, METRICS
 from .chart import Chart, Panel
 from .labels import label_curves
 from .style import (
@@ -37,7 +37,7 @@ def curves(
     x: str,
     metric: str = FIDELITY,
     relative_to: str | None = None,
-    log: bool = False,
+    log: bool | str = False,
     margin: bool = False,
     bands: bool = False,
     *,
@@ -50,8 +50,9 @@ def curves(
     columns, from any source and with or without ``low`` and ``high``, and is drawn as it is. `y` names the quantity,
     and `percent` says that it is a share.
 
-    `log` makes both axes logarithmic, or for shares the x axis alone. If another parameter varies too, each of its
-    values gets a curve of its own. An `x` with a value that is no finite number, such as None, is drawn as categories.
+    `log` makes both axes logarithmic, or for shares the x axis alone; ``"auto"`` does so if `x` varies a hundredfold.
+    If another parameter varies too, each of its values gets a curve of its own. An `x` with a value that is no finite
+    number, such as None, is drawn as categories.
     """
     one_of("x", x, list(table))
     if "trial" in table or relative_to is not None:
@@ -74,12 +75,14 @@ def curves(
         ax.ticklabel_format(axis="y", scilimits=(-3, 5), useMathText=True)
     label_axes(ax, x, quantity if y is None else y)
     if isinstance(ax.figure, Chart):
-        settings = with_lists_named(table.filter(KEYWORDS).drop(columns=x, errors="ignore")).dropna(axis=1)
+        results = [x, "trial", "algorithm", metric, *METRICS, "mean", "low", "high"]
+        settings = with_lists_named(table.drop(columns=results, errors="ignore")).dropna(axis=1)
         at = {name: values.iloc[0] for name, values in settings.items() if values.nunique() == 1}
+        at |= {"trials": table.trial.nunique()} if "trial" in table else {}
         ax.figure.panels.append(Panel(ax, x, y or quantity, at, means))
 
 
-def _draw_curves(ax: Axes, means: pd.DataFrame, x: str, log: bool, bands: bool) -> None:
+def _draw_curves(ax: Axes, means: pd.DataFrame, x: str, log: bool | str, bands: bool) -> None:
     """Dashes and paler shades tell apart the values of other parameters."""
     others = means.columns.difference([x, "algorithm", "mean", "low", "high"], sort=False)
     titles = _titles(means, "table", [name for name in others if means[name].nunique(dropna=False) > 1])
@@ -109,8 +112,8 @@ def _draw_curves(ax: Axes, means: pd.DataFrame, x: str, log: bool, bands: bool) 
         ax.errorbar(curve.place, curve["mean"], bars, capsize=2, elinewidth=0.7, linewidth=1.3, **look)
 
     if not is_numeric:
-        ax.set_xticks(range(len(categories)), map(plain_text, categories))
-    elif log and means[x].min() > 0:
+        ax.set_xticks(range(len(categories)), [textwrap.fill(plain_text(name), 12) for name in categories])
+    elif log and means[x].min() > 0 and (log != "auto" or means[x].max() >= 100 * means[x].min()):
         ax.set_xscale("log")
     else:
         _tick_points(ax, sorted(means[x].unique()))
@@ -151,8 +154,8 @@ def panels(
     Parameters
     ----------
     table, x
-        What `sweep` or `summary` returned, and the parameter along the x axis. For several sweeps side by side,
-        concatenate their tables and list their parameters.
+        What `sweep` or `summary` returned, and the parameter along the x axis. For several sweeps, concatenate their
+        tables and list their parameters. Each gets a row, unless there is only one metric.
     rows, columns
         Parameters whose values each get a row of panels, or a column. Rows of a single panel stand side by side.
         Any other parameter that varies gets a curve for each value.
@@ -173,7 +176,8 @@ def panels(
     row_of, column_of = _titles(table, "rows", rows), _titles(table, "columns", columns)
     cells = list(product(row_of.unique(), xs, column_of.unique(), metrics))
     in_a_row = len(cells) // row_of.nunique()
-    across = in_a_row if in_a_row > 1 else len(cells)
+    across = in_a_row // len(xs) if len(metrics) > 1 else in_a_row
+    across = across if across > 1 else len(cells)
     down = len(cells) // across
     size = (6.4, 3.6) if across == 1 else (min(4.2, max(8.6 / across, 2.1)), 2.7 if down > 1 and across > 2 else 3.1)
     canvas, axes = new_figure(down, across, (size[0] + 1.2 * labelled, size[1]))
@@ -192,8 +196,9 @@ def panels(
         if len(metrics) == 1 and n % across:
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
-    for metric in metrics:
-        same_scale([ax for ax, cell in zip(axes, cells) if cell[-1] == metric and ax.get_visible()])
+    shown = [(ax, (cell[-1], ax.get_yscale())) for ax, cell in zip(axes, cells) if ax.get_visible()]
+    for alike in {kind for _, kind in shown}:
+        same_scale([ax for ax, kind in shown if kind == alike])
     if not labelled:
         return with_legend(canvas, *axes)
     for ax in axes:

@@ -65,7 +65,8 @@ def widenings(instance: Instance, path: Path, terms: Terms) -> Iterator[Try]:
         prob, least = physics.path_prob(chance, swap_probs), fidelity(instance, m)
         if least < threshold or prob == 0:
             return
-        yield Try(m, prob, merit=prob * least / m.memory().sum())
+        merit = prob * least / m.memory().sum()
+        yield Try(m, prob, float(f"{merit:.10g}"))  # rounded, so that no machine's last bit breaks a tie
         more = np.where(leads < longest, (1 - chance) * once, 0)
         k = np.argmax(more / chance)
         if more[k] <= GAIN * chance[k]:

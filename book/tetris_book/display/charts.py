@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from tetris.plots.style import PALETTE, label_axes, new_figure, plain_text, style_of, title_of
+from tetris.plots.style import label_axes, new_figure, plain_text, style_of, title_of
 from tetris.plots.sweep_charts import curves, same_scale, with_legend
 from tetris.schedule import FIDELITY
 from tetris_book.estimates import Estimate
@@ -55,22 +55,6 @@ def _rungs(ax: Axes, frame: pd.DataFrame, x: str) -> None:
     ax.set_ylim(len(frame) - 0.5, -0.5)
     ax.axvline(0, color="0.5", linewidth=0.8)
     label_axes(ax, x, "")
-
-
-def spread(samples: pd.DataFrame, x: str) -> Figure:
-    """Shares, a row for each column: every trial as a dot, over a box for the quartiles."""
-    canvas, (ax,) = new_figure(size=(8, 1 + 0.55 * len(samples.columns)))
-    for row, sample in enumerate(samples.to_numpy().T):
-        heights = row + 0.4 * (np.arange(len(sample)) * 0.618 % 1 - 0.5)
-        ax.plot(sample, heights, "o", color=PALETTE[0], alpha=0.5, markersize=4, markeredgewidth=0)
-        ax.boxplot(
-            sample, positions=[row], widths=0.6, orientation="horizontal", whis=(0, 100), medianprops={"color": "black"}
-        )
-    ax.set_yticks(range(len(samples.columns)), map(plain_text, samples))
-    ax.invert_yaxis()
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    label_axes(ax, x, "")
-    return canvas
 
 
 def gain_map(gains: pd.DataFrame) -> Figure:

@@ -1,16 +1,12 @@
 """Small tables that set what the paper says beside what we find, with a column for each set of rules."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
 import pandas as pd
 
-from tetris.plots.style import title_of
-from tetris_book.estimates import Estimate
-
 from ..claims import Test, verdict
-from ..figures import BASELINES, HEADS, Sweeps
+from ..figures import HEADS
 from ..verdicts import FAILS, INCONCLUSIVE, PASSES
 
 PAPER = "The paper says"
@@ -34,43 +30,6 @@ _COUNTED = {PASSES: "passed", FAILS: "failed", INCONCLUSIVE: "inconclusive"}
 def in_words(text: str) -> str:
     """A text with its settings spelled out: ``slot_ms 1.25`` becomes ``slot length 1.25 ms``."""
     return _SETTING.sub(lambda found: _PHRASES[found[1]].format(found[2]), text)
-
-
-def trends(study: Sweeps, paper: Sequence[str]) -> pd.DataFrame:
-    """How the leader's fidelity sum moves from end to end of each sweep, beside the `paper`'s word for it."""
-    labels = [in_words("{} {:g} to {:g}".format(row.x, *row.ends)) for row in study.rows]
-    ours = {HEADS[rules]: [_trend(study, n, rules) for n in range(len(labels))] for rules in study.rules}
-    index = pd.Index(
-        [label[0].upper() + label[1:] for label in labels], name=f"{title_of(study.leader)}'s fidelity sum"
-    )
-    return pd.DataFrame({PAPER: paper, **ours}, index)
-
-
-def _trend(study: Sweeps, row: int, rules: str) -> str:
-    first, last = (study.values(row, rules, study.leader, at).mean() for at in study.rows[row].ends)
-    return f"{study.directions(rules)[row]}, {first:.1f} to {last:.1f}"
-
-
-def last_margins(study: Sweeps, paper: Mapping[str, str]) -> pd.DataFrame:
-    """The leader's margins at the end of the first sweep, over those of the `paper`'s rivals that were run."""
-    rivals = [name for name in paper if name in study.algorithms]
-    ours = {HEADS[rules]: study.margins(study.rows[0], rules).iloc[-1][rivals].tolist() for rules in study.rules}
-    index = pd.Index(map(title_of, rivals), name=f"{title_of(study.leader)}'s margin over")
-    return pd.DataFrame({PAPER: [paper[name] for name in rivals], **ours}, index)
-
-
-def extreme_margins(study: Sweeps, paper: Mapping[tuple[int, str], str]) -> pd.DataFrame:
-    """The leader's ``least`` or ``greatest`` margin over any baseline, along the sweep of that number."""
-    rows: dict[str, dict[str, Any]] = {}
-    for (n, end), said in paper.items():
-        row, pick = study.rows[n], {"least": min, "greatest": max}[end]
-        label = in_words("The {}, at {} {:g} to {:g}".format(end, row.x, *row.ends))
-        rows[label] = {PAPER: said}
-        for rules in study.rules:
-            margins = study.margins(row, rules).filter(BASELINES).to_numpy().ravel()
-            defined = [each for each in margins if pd.notna(each.value)]
-            rows[label][HEADS[rules]] = pick(defined, default=Estimate(float("nan"), float("nan")))
-    return pd.DataFrame.from_dict(rows, "index").rename_axis(f"{title_of(study.leader)}'s margin over a baseline")
 
 
 def board(judged: Mapping[str, Mapping[str, list[Test]]]) -> pd.DataFrame:

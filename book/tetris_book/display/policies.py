@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from tetris.names import POLICIES
 from tetris.plots.style import label_axes, new_figure, style_of, title_of
 from tetris_book.estimates import estimates
 
 BOUND = "policy-bound"
-RUNGS = {name: title_of(name) for name in ["plan", "backups", "swap-asap", "ranked-asap", "adaptive", BOUND]}
+RUNGS = {name: title_of(name) for name in [*POLICIES, BOUND]}
 
 
 def rungs(table: pd.DataFrame) -> Figure:

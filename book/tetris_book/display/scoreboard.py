@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..claims import Test, verdict
+from ..page import show_markup
 from .comparison_tables import MARKS, PAPER
-from .report import show_markup
 
 # Black stays legible on each, and `MARKS` tells them apart in grey.
 COLOURS = {"holds": "#b5e3cf", "holds in part": "#fbe3a1", "does not hold": "#f6c0a8", "inconclusive": "#dddddd"}

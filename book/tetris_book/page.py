@@ -1,19 +1,25 @@
-"""What a notebook shows: figures with a caption and a table of their values, and numbers for its prose.
+"""What every notebook does: read its parameters, and show figures with their values, and numbers for its prose.
 
 Every output has a plain-text twin in full, which is what nbval compares. All text is escaped.
 """
 
+import ast
+import gc
 import html
 import inspect
 import io
+import json
 import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pandas as pd
-from IPython.display import display
+from IPython import get_ipython
+from IPython.display import display, update_display
 from matplotlib.figure import Figure
 
 from tetris._support.text_frame import as_text
@@ -22,27 +28,54 @@ from tetris.plots.style import VALUES, title_of
 from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book.estimates import estimates
 
-from .downloads import as_csv
+from .authors_results import WHERE
+from .display.downloads import as_csv, drawn_values, panel_tables
+from .parameters import convert
 
 SCREEN_DPI, ENLARGED_DPI = 110, 150
 WITH_PDF = "TETRIS_WITH_PDF"  # an environment variable: if it is set, each picture comes as a PDF too
-OTHER_RUN = (
-    "This run has parameters of its own. The figures and tables show it; the text and the captions describe the "
-    "book's run, and may not be true of this one."
-)
 
 
-def say(*sentences: str) -> None:
-    """Show a paragraph. Empty sentences drop out."""
-    if text := " ".join(filter(None, sentences)):
-        show_markup(text, f"<p>{html.escape(text)}</p>")
+DEFAULTS = json.loads(Path(__file__).with_name("defaults.json").read_bytes())  # what each page's text describes
+NOTICE = "The figures and tables show this run. The text and the captions describe the book's, and may be untrue here."
+_NOTICE_LOOK = "padding: 1em; border: 2px solid #b35c00; background: #fff3cd; color: #332701"
+_injected: list[str] = []  # the names that papermill's cell has assigned
 
 
-def describes(is_as_in_the_book: bool) -> bool:
-    """Pass on whether a page's text describes this run. If it does not, tell the reader so."""
-    if not is_as_in_the_book:
-        say(OTHER_RUN)
-    return is_as_in_the_book
+def start() -> None:
+    """A notebook's first cell: keep the top of the page for a notice, and watch for papermill's cell."""
+    _injected.clear()
+    get_ipython().events.register("pre_run_cell", _watch)
+    display({}, raw=True, display_id="notice")
+
+
+def _watch(cell: Any) -> None:
+    if cell.raw_cell.startswith("# Parameters\n"):
+        lines = [line for line in ast.parse(cell.raw_cell).body if isinstance(line, ast.Assign)]
+        _injected.extend(ast.unparse(line.targets[0]) for line in lines)
+
+
+def read_parameters(page: str, variables: dict[str, Any]) -> bool:
+    """Check and convert what papermill has put among a notebook's ``globals()``. Whether all is as in the book.
+
+    papermill leaves a list as text, and only warns of a name that the notebook lacks. If the page's text does not
+    describe this run, a notice at its top says so.
+    """
+    gc.freeze()  # the imports are done, and the collector need not scan their objects again, nor at exit
+    defaults = DEFAULTS[page]
+    converted = convert(defaults, [(name, variables[name]) for name in _injected])
+    if "settings" in converted and "settings" not in _injected:
+        converted["settings"] = variables["settings"] | converted["settings"]
+    variables.update(converted)
+    _injected.clear()
+
+    changed = [name for name in defaults if not np.array_equal(variables[name], defaults[name])]
+    changed += variables["settings"] if "settings" in defaults else []
+    if changed := [name for name in changed if name not in ("settings", *WHERE)]:
+        own = f"This run has its own {', '.join(changed)}."
+        markup = f'<div role="alert" style="{_NOTICE_LOOK}"><b>{html.escape(own)}</b> {NOTICE}</div>'
+        update_display({"text/plain": f"{own} {NOTICE}", "text/html": markup}, raw=True, display_id="notice")
+    return not changed
 
 
 def quote(**numbers: str) -> None:
@@ -74,21 +107,33 @@ def tables(table: pd.DataFrame, by: str | list[str]) -> dict[str, pd.DataFrame]:
 
 def table(frame: pd.DataFrame, spec: str = "", title: str = "", folded: bool = False) -> None:
     """Show a table in full, its numbers formatted by `spec`."""
+    plain, markup = _rendered(frame, spec, "" if folded else title)
+    if folded:
+        _show_fold(title, [(plain, markup)])
+    else:
+        show_markup(plain, markup)
+
+
+def _rendered(frame: pd.DataFrame, spec: str, title: str) -> tuple[str, str]:
+    """A titled table as plain text, and as HTML."""
     cells = frame.map(lambda cell: cell if isinstance(cell, str) else format(cell, spec))
-    cells = cells.rename(columns=title_of).rename_axis(index=lambda name: name and title_of(name))
+    cells = cells.rename(columns=title_of).rename_axis(index=lambda name: name and title_of(name), columns=None)
     cells = cells.reset_index() if any(cells.index.names) else cells
     with pd.option_context("display.max_colwidth", None):
         body = f'<div style="overflow-x: auto">{cells.to_html(index=False, border=0, justify="left")}</div>'
         plain = cells.to_csv(index=False, sep="|", lineterminator="\n")
-    if folded:
-        body = f"<details><summary>{html.escape(title)}</summary>{body}</details>"
-    elif title:
-        body = f"<p>{_with_code(title)}</p>{body}"
-    show_markup(f"{title}\n{plain}".strip(), body)
+    return f"{title}\n{plain}".strip(), f"<p>{_with_code(title)}</p>{body}" if title else body
+
+
+def _show_fold(title: str, rendered: list[tuple[str, str]]) -> None:
+    plain, markup = zip(*rendered)
+    show_markup(
+        "\n".join([title, *plain]), f"<details><summary>{html.escape(title)}</summary>{''.join(markup)}</details>"
+    )
 
 
 def show(
-    canvas: Figure,
+    canvas: Any,
     caption: str,
     values: pd.DataFrame | dict[str, pd.DataFrame] | None = None,
     spec: str | list[str] = "",
@@ -96,12 +141,24 @@ def show(
 ) -> None:
     """Show a figure, its caption, and the `values` drawn: one table, or several by title, each with a `spec`.
 
-    The caption says what to see in the picture, and `alt` describes it to a reader who cannot.
+    A figure of `tetris.plots.panels` knows its own values, and which trials they are from. The caption says what to see
+    in the picture, and `alt` describes it to a reader who cannot.
     """
     frames = {"": values} if isinstance(values, pd.DataFrame) else values or {}
+    if values is None and getattr(canvas, "panels", None):
+        show_picture(canvas, caption + _sample(canvas.panels[0].at), alt, {"": drawn_values(canvas)})
+        _show_fold("Values", [_rendered(frame, str(spec), title) for title, frame in panel_tables(canvas)])
+        return
     show_picture(canvas, caption, alt, frames)
     for (name, frame), its_spec in zip(frames.items(), [spec] * len(frames) if isinstance(spec, str) else spec):
         table(frame, its_spec, f"Values: {title_of(name)}" if name else "Values", folded=True)
+
+
+def _sample(at: dict[str, Any]) -> str:
+    if "trials" not in at:
+        return ""
+    drawn = "" if "network" in at else f" of the `{at['setup']}` setup"
+    return f" Means of {at['trials']} trials{drawn}, with 95% intervals."
 
 
 def show_picture(canvas: Figure, caption: str, alt: str, values: dict[str, pd.DataFrame]) -> None:
