@@ -104,7 +104,7 @@ def test_papermill_by_hand_below_a_readers_own_cell_and_then_nbval(tmp_path):
     assert NOTICE in notice.outputs[0].data["text/plain"] and title.source.startswith("# Fig. 8")
     (values,) = (data for name, data in figure_files(tmp_path / "mine.ipynb").items() if name.endswith(".csv"))
     drawn = pd.read_csv(io.BytesIO(values))
-    assert list(drawn.panel) == ["c′", "c′", "d′", "d′"]
+    assert list(drawn.panel) == ["c*", "c*", "d*", "d*"]
     for slots, is_same in [(9, True), (13, False)]:
         given = {"setup": "published", "routing": "qcast", "slots": slots, "workers": 1, "cache": False}
         means = summary(sweep({"requests": [10, 30]}, ["flto"], 2, **given), "requests")["mean"]

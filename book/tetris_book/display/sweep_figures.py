@@ -18,11 +18,11 @@ from ..authors_results import THEIRS
 def add_letters(figure: Chart, **letters: str) -> None:
     """Letter the panels as the paper does. A keyword is the parameter along a row of panels, or a value that it holds.
 
-    The paper's model gives another figure than the printed one, so there the letters get a prime.
+    The paper's model gives another figure than the printed one, so there the letters get a star.
     """
     for panel in figure.panels:
         for key in letters.keys() & {panel.x, *panel.at.values()}:
-            letter = letters[key][METRICS.index(panel.y)] + ("′" if panel.at["rules"] == "equations" else "")
+            letter = letters[key][METRICS.index(panel.y)] + ("*" if panel.at["rules"] == "equations" else "")
             panel.ax.set_title(f"({letter}) {panel.ax.get_title('left')}", loc="left", fontsize=10)
 
 
