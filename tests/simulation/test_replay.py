@@ -211,6 +211,9 @@ def test_the_command(tmp_path, capfd):
     assert "3 of the 3 pairs delivered were below the threshold" in err
     assert main(["replay", str(file), "--runs", "1"]) == 0 and "SeQUeNCe, model timing" in capfd.readouterr().out
     assert tetris.replay(replace(instance, requests=[]), runs=2) == Outcome("plan", 2, 0, 0, 0, 0, None)
+    twice = replace(instance, requests=instance.requests * 2)
+    outcome = tetris.replay(twice, tetris.make_schedule(twice, {1: tetris.solve(instance).accepted[0]}), runs=2)
+    assert list(outcome.to_frame().expected_fidelity_sum) == [0, outcome.fidelity_sum] != [0, 0]
 
 
 @needs_sequence
