@@ -14,7 +14,7 @@ EMBEDDED_FONTS: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 
 
 class Panel(NamedTuple):
-    """One chart of a sweep: the `summary` that `ax` shows as `y` against `x`, with its `trials` and other settings `at`."""
+    """One chart of a sweep: the `summary` that `ax` shows as `y` against `x`, with its other settings `at`."""
 
     ax: Axes
     x: str
