@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-9
 FIDELITY, ACCEPTED = METRICS = ["expected_fidelity_sum", "expected_accepted"]
-REQUEST = ["request", "source", "target"]
-Share = tuple[int, NodeId, NodeId, float, float]  # a request's part of a result: `REQUEST`, and then `METRICS`
+REQUEST_COLUMNS = ["request", "source", "target"]
+RequestRow = tuple[int, NodeId, NodeId, float, float]  # `REQUEST_COLUMNS`, and then `METRICS`
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,8 +95,8 @@ def is_purified(schedule: Schedule) -> bool:
     return any(plan.is_purified for plan in schedule.accepted)
 
 
-def shares(instance: Instance, got: Mapping[int, tuple[float, float]]) -> tuple[Share, ...]:
-    """Every request's share, from the two metrics of those that `got` any."""
+def request_rows(instance: Instance, got: Mapping[int, tuple[float, float]]) -> tuple[RequestRow, ...]:
+    """A row for every request, from the two metrics of those that `got` any."""
     return tuple((i, each.source, each.target, *got.get(i, (0.0, 0.0))) for i, each in enumerate(instance.requests))
 
 

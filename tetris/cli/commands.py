@@ -126,7 +126,7 @@ def simulate(
     if bound and given and is_purified(given):
         log.warning("--bound: it holds for policies without purification, so this schedule may pass it")
     if as_json:
-        return json.dumps(_means(outcome) | ({} if most is None else {"policy_bound": most}))
+        return json.dumps(_outcome_dict(outcome) | ({} if most is None else {"policy_bound": most}))
     table = _outcome_table(outcome.policy, outcome)
     if most is None:
         return table
@@ -147,7 +147,7 @@ def replay(
     instance = _load_routed(file, encoding, None)
     outcome = tetris.replay(instance, given, timing, **options)
     _log_notes(instance, given)
-    return json.dumps(_means(outcome)) if as_json else _outcome_table(f"SeQUeNCe, {timing} timing", outcome)
+    return json.dumps(_outcome_dict(outcome)) if as_json else _outcome_table(f"SeQUeNCe, {timing} timing", outcome)
 
 
 def _load_routed(file: str, encoding: str | None, routing: str | None) -> tetris.Instance:
@@ -187,8 +187,8 @@ def _row(plan: tetris.Plan, with_pairs: bool) -> dict[str, object]:
     return {**row, "fidelity": plan.fidelity, "prob": plan.prob, **pairs, "path": path}
 
 
-def _means(outcome: Any) -> dict[str, Any]:
-    return {name: value for name, value in vars(outcome).items() if name != "shares"}
+def _outcome_dict(outcome: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(outcome).items() if name != "per_request"}
 
 
 def _outcome_table(title: str, outcome: Any) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, one_of
-from ..schedule import FIDELITY, METRICS, REQUEST
+from ..schedule import FIDELITY, METRICS, REQUEST_COLUMNS
 from .grids import DRAWING, KEYWORDS
 from .statistics import mean, ratio
 
@@ -88,7 +88,7 @@ def _added_up(rows: pd.DataFrame, keys: list[str], metric: str) -> pd.DataFrame:
 
 def _paired(rows: pd.DataFrame, keys: list[str], metric: str, relative_to: str) -> pd.DataFrame:
     """The rows for whose very instance the algorithm `relative_to` has a result, with that as ``reference``."""
-    on, parts = [name for name in rows if name in [*DRAWING, "trial", *REQUEST]], []
+    on, parts = [name for name in rows if name in [*DRAWING, "trial", *REQUEST_COLUMNS]], []
     theirs = rows[rows.algorithm == relative_to].rename(columns={metric: "reference"})
     for _, at in _groups(rows, keys):
         # It is taken with the same options if it was run with those, and else with any, if that makes no difference.

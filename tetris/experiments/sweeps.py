@@ -18,7 +18,7 @@ from .._support.progress import with_progress
 from .._support.sharing import Cap
 from ..errors import InputError, TrialError, log, short_repr
 from ..names import NAMES, Named, keywords_of, named
-from ..schedule import METRICS, REQUEST
+from ..schedule import METRICS, REQUEST_COLUMNS
 from .cache import Cache
 from .grids import Columns, Grid, Point
 from .instances import draw_instance, notes_on_drawing
@@ -109,7 +109,7 @@ def sweep(
     results = _compute(list(points), trials, Cache(cache, version), workers, cluster)
 
     rows, failures, caps = [], [], []
-    measured = [*REQUEST, *METRICS] if per_request else METRICS
+    measured = [*REQUEST_COLUMNS, *METRICS] if per_request else METRICS
     for (point, columns), trial in product(points.items(), range(trials)):
         for name in point.algorithms:
             result = results[point, name][trial]

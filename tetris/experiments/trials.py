@@ -12,7 +12,7 @@ from .._support.sharing import Cap, sharing
 from ..errors import InputError
 from ..instance import Instance
 from ..names import POLICIES, SIMULATE, Named, built_in, options_for
-from ..schedule import is_purified, shares
+from ..schedule import is_purified, request_rows
 from ..solver import solve
 from .grids import Point
 from .instances import draw_instance
@@ -30,7 +30,7 @@ class Job(NamedTuple):
 
 
 class Result(NamedTuple):
-    """An algorithm's two metrics as one row, or else a `Share` for each request; and the caps that it reached."""
+    """An algorithm's two metrics as one row, or else each request's row; and the caps that it reached."""
 
     rows: Sequence[Sequence[Any]]
     caps: list[Cap]
@@ -74,11 +74,13 @@ def _measure(instance: Instance, algorithm: Named, given: dict[str, Any], point:
             raise InputError(f"pairs: {UNMODELLED}")
     elif algorithm in POLICIES:
         outcome = resolve_name(SIMULATE)(instance, algorithm, **options_in_effect(algorithm, given))
-        return outcome.shares if point.per_request else [(outcome.fidelity_sum, outcome.delivered)]
+        return outcome.per_request if point.per_request else [(outcome.fidelity_sum, outcome.delivered)]
     else:
         result = point.rules.function_for(algorithm)(instance, **options_for(algorithm, given))
     if isinstance(result, float):  # a bound on the fidelity sum alone
         return [(result, math.nan)]
     if point.per_request:
-        return shares(instance, {plan.request: (plan.prob * plan.fidelity, plan.prob) for plan in result.accepted})
+        return request_rows(
+            instance, {plan.request: (plan.prob * plan.fidelity, plan.prob) for plan in result.accepted}
+        )
     return [(result.expected_fidelity_sum, result.expected_accepted)]

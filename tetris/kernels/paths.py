@@ -34,6 +34,10 @@ class Paths(NamedTuple):
         """Path p's nodes, without padding. Kernels use `nodes_on`."""
         return self.nodes[p, : self.hops[p] + 1]
 
+    def ids_of(self, p: int, instance: Instance) -> Path:
+        """Path p as the instance has it, by its nodes' ids."""
+        return tuple([instance.nodes[v].id for v in self.nodes_of(p).tolist()])
+
     def thresholds(self) -> np.ndarray:
         """The least fidelity that is accepted on each path."""
         return self.terms["threshold"][self.group]
@@ -169,7 +173,7 @@ def fidelities(paths: Paths, path: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def to_plans(instance: Instance, paths: Paths, chosen: Choices) -> list[Plan]:
     """The chosen rows as scored plans, in the same order."""
     path, prob = chosen.path.tolist(), paths.prob.tolist()
-    ids = {p: tuple([instance.nodes[v].id for v in paths.nodes_of(p).tolist()]) for p in set(path)}
+    ids = {p: paths.ids_of(p, instance) for p in set(path)}
     scores = fidelities(paths, chosen.path, chosen.rows).tolist()
     return [
         Plan(*numerology_fields(ids[p], row), request, fidelity, prob[p])

@@ -22,7 +22,7 @@ from ..solver import solve
 from .purifying import purify_links, steps_of
 from .world import ATTEMPT, MAY_FAIL, SWAP, Ledger, Physics, Policy, advance, blank_chains, deliver, end_run, log_chain
 
-ROUNDS = 100  # the most times that `backups` runs FLTO, however large the memories are
+MOST_TRIES = 100  # for each request, however large the memories are
 
 
 class Timetable(NamedTuple):
@@ -67,13 +67,14 @@ def backups(instance: Instance) -> Policy:
     """The policy with spare tries."""
     paths, memory = path_arrays(route_missing(instance)), instance.memory()
     rounds = [flto.choose(paths, memory)]
-    while len(rounds[-1].path) and len(rounds) < ROUNDS:
+    while len(rounds[-1].path) and len(rounds) < MOST_TRIES:
         rounds.append(flto.choose(paths, memory))
     path = np.concatenate([chosen.path for chosen in rounds])
-    return pooled(instance, paths, path, np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY), retries=False)
+    rows = np.concatenate([chosen.rows for chosen in rounds], dtype=ENTRY)
+    return pooled_tries(instance, paths, path, rows, retries=False)
 
 
-def pooled(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray, retries: bool) -> Policy:
+def pooled_tries(instance: Instance, paths: Paths, path: np.ndarray, rows: np.ndarray, retries: bool) -> Policy:
     """The policy that makes these tries. With `retries`, a link is attempted until it succeeds or its swap is due."""
     order = np.lexsort((-fidelities(paths, path, rows), rows["release"][:, 0]))  # by delivery slot, then the best first
     timetable = timetable_of(instance, paths, path[order], rows[order])

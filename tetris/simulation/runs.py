@@ -10,7 +10,7 @@ from .._support.interrupts import plain_interrupts
 from ..errors import InputError, one_of
 from ..instance import Instance
 from ..names import POLICIES, built_in, options_for
-from ..schedule import METRICS, REQUEST, Schedule, Share, shares
+from ..schedule import METRICS, REQUEST_COLUMNS, RequestRow, Schedule, request_rows
 from .world import DELIVERED, FIDELITY_SUM, SLOT_SUM, run_policy
 
 if TYPE_CHECKING:
@@ -31,13 +31,13 @@ class Outcome:
     fidelity_sum_error: float | None
     delivered_error: float | None
     delivery_slot: float | None
-    shares: tuple[Share, ...] = field(default=(), repr=False, compare=False)
+    per_request: tuple[RequestRow, ...] = field(default=(), repr=False, compare=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """Each request's share of the two means, in the columns that `sweep` has with ``per_request``."""
         from .._support.text_frame import TextFrame
 
-        return TextFrame(self.shares, columns=[*REQUEST, *METRICS])
+        return TextFrame(self.per_request, columns=[*REQUEST_COLUMNS, *METRICS])
 
 
 @plain_interrupts()
@@ -101,4 +101,5 @@ def outcome_of(policy: str, instance: Instance, totals: np.ndarray, served: np.n
     errors = (totals.std(axis=0, ddof=1) / runs**0.5).tolist() if runs > 1 else [None] * len(means)
     slot = means[SLOT_SUM] / means[DELIVERED] if means[DELIVERED] else None
     estimates = means[FIDELITY_SUM], means[DELIVERED], errors[FIDELITY_SUM], errors[DELIVERED]
-    return Outcome(policy, runs, *estimates, slot, shares(instance, dict(enumerate((served / runs).tolist()))))
+    per_request = request_rows(instance, dict(enumerate((served / runs).tolist())))
+    return Outcome(policy, runs, *estimates, slot, per_request)

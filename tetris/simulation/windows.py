@@ -19,7 +19,7 @@ from ..kernels.paths import Paths, path_arrays
 from ..kernels.rows import rows_of
 from ..numerology import Numerology, fidelity
 from ..routing import route_missing
-from .plan import ROUNDS, pooled
+from .plan import MOST_TRIES, pooled_tries
 from .world import Policy
 
 GAIN = 0.02  # a window grows only if that raises its link's chance by more than this share
@@ -37,16 +37,16 @@ class Try(NamedTuple):
 def windows(instance: Instance) -> Policy:
     """The policy whose links retry within their windows."""
     paths = path_arrays(route_missing(instance))
-    chosen = pack(instance, paths)
+    chosen = place_tries(instance, paths)
     path = np.array([p for p, _ in chosen], np.int64)
-    return pooled(instance, paths, path, rows_of([m for _, m in chosen]), retries=True)
+    return pooled_tries(instance, paths, path, rows_of([m for _, m in chosen]), retries=True)
 
 
-def balanced(hops: int) -> list[int]:
+def balanced_swaps(hops: int) -> list[int]:
     """How many slots before the delivery each inner node swaps, in a tree that halves the path."""
     if hops == 1:
         return []
-    left, right = ([lead + 1 for lead in balanced(half)] for half in physics.halves(hops))
+    left, right = ([lead + 1 for lead in balanced_swaps(half)] for half in physics.halves(hops))
     return [*left, 1, *right]
 
 
@@ -54,7 +54,7 @@ def widenings(instance: Instance, path: Path, terms: Terms) -> Iterator[Try]:
     """Ever likelier tries on a path. Each gives one more slot to the link that gains most by it."""
     threshold, release, deadline = terms
     longest = deadline - release  # from the first attempt to the delivery
-    swap_leads = balanced(len(path) - 1)
+    swap_leads = balanced_swaps(len(path) - 1)
     link_leads = np.array([max(ends) for ends in pairwise([0, *swap_leads, 0])])  # when each link is swapped
     once = np.array([instance.link_prob(*link) for link in pairwise(path)])
     swap_probs = [instance.node(v).swap_prob for v in path[1:-1]]
@@ -74,20 +74,20 @@ def widenings(instance: Instance, path: Path, terms: Terms) -> Iterator[Try]:
         width[k], chance[k] = width[k] + 1, chance[k] + more[k]
 
 
-def pack(instance: Instance, paths: Paths) -> list[tuple[int, Numerology]]:
+def place_tries(instance: Instance, paths: Paths) -> list[tuple[int, Numerology]]:
     """Place tries in order of their merit times the chance that they are needed, each at the first start with room.
 
     That chance and the memory only fall, so the queue may hold old values, and only its head is worked out again.
     """
     memory, queue, chosen = instance.memory(), [], []
     for p, group in enumerate(paths.group):
-        path, terms = tuple(instance.nodes[v].id for v in paths.nodes_of(p)), paths.terms[group].item()
+        path, terms = paths.ids_of(p, instance), paths.terms[group].item()
         _, release, deadline = terms
         for n, each in enumerate(widenings(instance, path, terms)):
             queue.append((-each.merit, p, n, each, range(release - 1, deadline - each.m.deliver + 1)))
     heapq.heapify(queue)
     odds = [np.eye(1, size)[0] for size in paths.size]  # that 0, 1, ... of a group's tries succeed, while too few do
-    tries_left = ROUNDS * paths.size
+    tries_left = MOST_TRIES * paths.size
     while queue:
         listed, p, n, each, delays = heapq.heappop(queue)
         m, group, nodes = each.m, paths.group[p], paths.nodes_of(p)

@@ -165,7 +165,7 @@ def advance(
             made = attempt_link(chains, c, k, rng)
             if traced and not made:
                 log_event(ledger, slot, c, FAILED_ATTEMPT, cell["node"], chains[c, k + 1]["node"], np.nan)
-            succeeded &= made or cell["order"] & MAY_FAIL > 0
+            succeeded &= made or bool(cell["order"] & MAY_FAIL)
     return succeeded
 
 

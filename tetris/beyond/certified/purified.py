@@ -40,7 +40,7 @@ def links_of(instance: Instance, paths: Paths, max_pairs: int) -> Links:
     loss, share = np.full(shape, np.inf), np.ones(shape)
     loss[:, :, 0] = paths.losses
     for p in range(len(loss) if max_pairs > 1 else 0):
-        for k, ends in enumerate(pairwise(instance.nodes[v].id for v in paths.nodes_of(p))):
+        for k, ends in enumerate(pairwise(paths.ids_of(p, instance))):
             ways = [purified_link(instance, ends, spare + 1) for spare in range(max_pairs)]
             for spare, (fidelity, chance) in enumerate(ways):
                 if not any(f >= fidelity and c >= chance for f, c in ways[:spare]):
