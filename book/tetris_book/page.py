@@ -1,25 +1,20 @@
-"""What every notebook does: read its parameters, and show figures with their values, and numbers for its prose.
+"""What a notebook shows: figures with a caption and a table of their values, and numbers for its prose.
 
+It also offers `start` and `read_parameters`, so that a notebook needs no other helper for its frame.
 Every output has a plain-text twin in full, which is what nbval compares. All text is escaped.
 """
 
-import ast
-import gc
 import html
 import inspect
 import io
-import json
 import os
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import matplotlib
-import numpy as np
 import pandas as pd
-from IPython import get_ipython
-from IPython.display import display, update_display
+from IPython.display import display
 from matplotlib.figure import Figure
 
 from tetris._support.text_frame import as_text
@@ -28,54 +23,12 @@ from tetris.plots.style import VALUES, title_of
 from tetris.schedule import ACCEPTED, FIDELITY
 from tetris_book.estimates import estimates
 
-from .authors_results import WHERE
 from .display.downloads import as_csv, drawn_values, panel_tables
-from .parameters import convert
+from .parameters import read_parameters as read_parameters
+from .parameters import start as start
 
 SCREEN_DPI, ENLARGED_DPI = 110, 150
 WITH_PDF = "TETRIS_WITH_PDF"  # an environment variable: if it is set, each picture comes as a PDF too
-
-
-DEFAULTS = json.loads(Path(__file__).with_name("defaults.json").read_bytes())  # what each page's text describes
-NOTICE = "The figures and tables show this run. The text and the captions describe the book's, and may be untrue here."
-_NOTICE_LOOK = "padding: 1em; border: 2px solid #b35c00; background: #fff3cd; color: #332701"
-_injected: list[str] = []  # the names that papermill's cell has assigned
-
-
-def start() -> None:
-    """A notebook's first cell: keep the top of the page for a notice, and watch for papermill's cell."""
-    _injected.clear()
-    get_ipython().events.register("pre_run_cell", _watch)
-    display({}, raw=True, display_id="notice")
-
-
-def _watch(cell: Any) -> None:
-    if cell.raw_cell.startswith("# Parameters\n"):
-        lines = [line for line in ast.parse(cell.raw_cell).body if isinstance(line, ast.Assign)]
-        _injected.extend(ast.unparse(line.targets[0]) for line in lines)
-
-
-def read_parameters(page: str, variables: dict[str, Any]) -> bool:
-    """Check and convert what papermill has put among a notebook's ``globals()``. Whether all is as in the book.
-
-    papermill leaves a list as text, and only warns of a name that the notebook lacks. If the page's text does not
-    describe this run, a notice at its top says so.
-    """
-    gc.freeze()  # the imports are done, and the collector need not scan their objects again, nor at exit
-    defaults = DEFAULTS[page]
-    converted = convert(defaults, [(name, variables[name]) for name in _injected])
-    if "settings" in converted and "settings" not in _injected:
-        converted["settings"] = variables["settings"] | converted["settings"]
-    variables.update(converted)
-    _injected.clear()
-
-    changed = [name for name in defaults if not np.array_equal(variables[name], defaults[name])]
-    changed += variables["settings"] if "settings" in defaults else []
-    if changed := [name for name in changed if name not in ("settings", *WHERE)]:
-        own = f"This run has its own {', '.join(changed)}."
-        markup = f'<div role="alert" style="{_NOTICE_LOOK}"><b>{html.escape(own)}</b> {NOTICE}</div>'
-        update_display({"text/plain": f"{own} {NOTICE}", "text/html": markup}, raw=True, display_id="notice")
-    return not changed
 
 
 def quote(**numbers: str) -> None:
@@ -144,17 +97,17 @@ def show(
     A figure of `tetris.plots.panels` knows its own values, and which trials they are from. The caption says what to see
     in the picture, and `alt` describes it to a reader who cannot.
     """
-    frames = {"": values} if isinstance(values, pd.DataFrame) else values or {}
     if values is None and getattr(canvas, "panels", None):
-        show_picture(canvas, caption + _sample(canvas.panels[0].at), alt, {"": drawn_values(canvas)})
+        show_picture(canvas, caption + _which_trials(canvas.panels[0].at), alt, {"": drawn_values(canvas)})
         _show_fold("Values", [_rendered(frame, str(spec), title) for title, frame in panel_tables(canvas)])
         return
+    frames = {"": values} if isinstance(values, pd.DataFrame) else values or {}
     show_picture(canvas, caption, alt, frames)
     for (name, frame), its_spec in zip(frames.items(), [spec] * len(frames) if isinstance(spec, str) else spec):
         table(frame, its_spec, f"Values: {title_of(name)}" if name else "Values", folded=True)
 
 
-def _sample(at: dict[str, Any]) -> str:
+def _which_trials(at: dict[str, Any]) -> str:
     if "trials" not in at:
         return ""
     drawn = "" if "network" in at else f" of the `{at['setup']}` setup"

@@ -1,11 +1,62 @@
-"""A notebook's parameters, as people type them for papermill or `run.py figure`."""
+"""A notebook's parameters, as people type them for papermill or `run.py figure`, and the notice of a change."""
 
 import ast
+import gc
+import html
+import json
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+from IPython import get_ipython
+from IPython.display import display, update_display
 
 from tetris.errors import InputError, one_of
 from tetris.experiments.grids import KEYWORDS
+
+from .authors_results import WHERE
+
+DEFAULTS = json.loads(Path(__file__).with_name("defaults.json").read_bytes())  # what each page's text describes
+NOTICE = "The figures and tables show this run. The text and the captions describe the book's, and may be untrue here."
+_NOTICE_LOOK = "padding: 1em; border: 2px solid #b35c00; background: #fff3cd; color: #332701"
+_injected: list[str] = []  # the names that papermill's cell has assigned
+
+
+def start() -> None:
+    """A notebook's first cell: keep the top of the page for a notice, and watch for papermill's cell."""
+    _injected.clear()
+    get_ipython().events.register("pre_run_cell", _watch)
+    display({}, raw=True, display_id="notice")
+
+
+def _watch(cell: Any) -> None:
+    if cell.raw_cell.startswith("# Parameters\n"):
+        lines = [line for line in ast.parse(cell.raw_cell).body if isinstance(line, ast.Assign)]
+        _injected.extend(ast.unparse(line.targets[0]) for line in lines)
+
+
+def read_parameters(page: str, variables: dict[str, Any]) -> bool:
+    """Check and convert what papermill has put among a notebook's ``globals()``. Whether all is as in the book.
+
+    papermill leaves a list as text, and only warns of a name that the notebook lacks. If the page's text does not
+    describe this run, a notice at its top says so.
+    """
+    gc.freeze()  # the imports are done, and the collector need not scan their objects again, nor at exit
+    defaults = DEFAULTS[page]
+    converted = convert(defaults, [(name, variables[name]) for name in _injected])
+    if "settings" in converted and "settings" not in _injected:
+        converted["settings"] = variables["settings"] | converted["settings"]
+    variables.update(converted)
+    _injected.clear()
+
+    changed = [name for name in defaults if not np.array_equal(variables[name], defaults[name])]
+    changed += variables["settings"] if "settings" in defaults else []
+    if changed := [name for name in changed if name not in ("settings", *WHERE)]:
+        own = f"This run has its own {', '.join(changed)}."
+        markup = f'<div role="alert" style="{_NOTICE_LOOK}"><b>{html.escape(own)}</b> {NOTICE}</div>'
+        update_display({"text/plain": f"{own} {NOTICE}", "text/html": markup}, raw=True, display_id="notice")
+    return not changed
 
 
 def convert(defaults: dict[str, Any], given: Iterable[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A Sphinx extension that makes pages of the notebooks.
 
 A page's solutions and its hidden code fold away, and its pictures get alt text and a CSV.
-Only what is rendered changes. The download button still gives the notebook as it is stored.
+Only what is rendered changes. The download button gives the stored notebook, with a hosted book's address.
 """
 
 import base64

@@ -10,7 +10,8 @@ from jupyter_client import run_kernel
 
 import tetris
 from tests.support import random_instance, run_cells, uneven
-from tetris_book.page import DEFAULTS, NOTICE, WITH_PDF
+from tetris_book.page import WITH_PDF
+from tetris_book.parameters import DEFAULTS, NOTICE
 from tools import book, figure
 from tools.execute import NOTEBOOKS, defaults_of, execute, pictures
 from tools.quoted import NUMBER

@@ -11,8 +11,8 @@ import pytest
 
 from tests.support import python, run_cells
 from tetris import InputError, summary, sweep
-from tetris_book.page import DEFAULTS, NOTICE, WITH_PDF, read_parameters
-from tetris_book.parameters import convert
+from tetris_book.page import WITH_PDF
+from tetris_book.parameters import DEFAULTS, NOTICE, convert, read_parameters
 from tools import figure
 from tools.execute import NOTEBOOKS, figure_files
 
