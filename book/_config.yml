@@ -19,7 +19,6 @@ sphinx:
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
-      - sphinx_exercise
       - sphinx_external_toc
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
@@ -35,6 +34,7 @@ sphinx:
     default_role: literal
     html_show_copyright: false
     html_theme_options:
+      back_to_top_button: false # on a phone it floats over the toys
       navbar_persistent: []
       use_download_button: true
     myst_heading_anchors: 3

@@ -5,15 +5,12 @@ parts:
     chapters:
       - file: notebooks/primer
       - file: notebooks/model
-      - file: notebooks/hardness
       - file: notebooks/recurrence
       - file: notebooks/flto
       - file: notebooks/fnpr
-      - file: notebooks/baselines
-      - file: related
   - caption: The figures
     chapters:
-      - file: experiments
+      - file: notebooks/baselines
       - file: notebooks/fig07
       - file: notebooks/fig08
       - file: notebooks/fig09
@@ -23,13 +20,12 @@ parts:
       - file: notebooks/fig13
   - caption: The verdict
     chapters:
-      - file: notebooks/scoreboard
-      - file: notebooks/long_slots
       - file: notebooks/margins
+      - file: notebooks/long_slots
+      - file: notebooks/scoreboard
   - caption: Beyond the paper
     chapters:
       - file: notebooks/optimum
-      - file: notebooks/hard
       - file: notebooks/chance
       - file: notebooks/purification
       - file: notebooks/replay
@@ -40,11 +36,11 @@ parts:
       - file: sweeps
   - caption: Reference
     chapters:
+      - file: glossary
       - file: conventions
       - file: cli
       - file: formats
       - file: api
-      - file: equations
       - file: notebooks/performance
       - file: contributing
       - file: bibliography

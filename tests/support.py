@@ -1,5 +1,6 @@
 """What the tests share: reference data, small random instances, and an enumerator that uses none of the library."""
 
+import ast
 import csv
 import json
 import math
@@ -13,6 +14,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise, product
 from pathlib import Path
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -344,6 +346,14 @@ def same_within_tolerance(new, stored):
         if abs(float(ours[n]) - float(theirs[n])) > allowed * 1.001:
             return False
     return True
+
+
+def defined_on(page, **scope):
+    """What a notebook's cells import and define as functions, with nothing else of them run."""
+    cells = json.loads((ROOT / "notebooks" / f"{page}.ipynb").read_bytes())["cells"]
+    body = ast.parse("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")).body
+    exec(ast.unparse([part for part in body if isinstance(part, ast.Import | ast.ImportFrom | ast.FunctionDef)]), scope)
+    return SimpleNamespace(**scope)
 
 
 def run_cells(notebook, parameters):

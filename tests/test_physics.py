@@ -7,7 +7,7 @@ from pytest import approx
 import tetris
 from tests.support import network
 from tetris import physics
-from tetris_book.chains import two_trees
+from tetris_book.claims import two_trees
 
 
 def test_eq1_and_its_inverse():
@@ -38,8 +38,8 @@ def test_eq4():
 )
 def test_section1_example(slot_ms, one_slot, unequal, equal):
     assert tetris.Decoherence().wait(0.98, slot_ms) == approx(one_slot, abs=1e-6)
-    assert list(two_trees([0.98, 0.98, 0.95, 0.9], slot_ms).values()) == approx(unequal, abs=1e-6)
-    assert list(two_trees([0.98] * 4, slot_ms).values()) == approx(equal, abs=1e-6)
+    assert two_trees([0.98, 0.98, 0.95, 0.9], slot_ms) == approx(unequal, abs=1e-6)
+    assert two_trees([0.98] * 4, slot_ms) == approx(equal, abs=1e-6)
 
 
 def test_fig12():
@@ -48,4 +48,4 @@ def test_fig12():
     complete = "759751 767137 772350 776102 778845 780871 782373 783483 784294 784872 785266 785512 785638 785664"
     for n, (one, other) in enumerate(zip(skewed.split(), complete.split())):
         found = two_trees([0.98, 0.98, 0.95, 0.9], 0.8, 1 + n / 10)
-        assert found == approx({"Skewed": int(one) / 1e6, "Complete": int(other) / 1e6}, abs=1e-6)
+        assert found == approx([int(one) / 1e6, int(other) / 1e6], abs=1e-6)

@@ -5,18 +5,21 @@ their standard errors, with `greedy` paths, from `510117/Fidelity-Aware-Swapping
 and scoring unchanged. It came with the project's specification, and holds none of that code.
 """
 
+import math
 from collections.abc import Mapping
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+from scipy.stats import ttest_ind_from_stats
 
 from tetris.experiments.statistics import half_width
-from tetris.schedule import ACCEPTED, FIDELITY
-from tetris_book.estimates import Estimate
+from tetris.experiments.sweeps import sweep
+from tetris.schedule import METRICS
+
+from .figures import BASELINES, FIGS_9_AND_10, GRIDS, OURS
 
 THEIRS = "The authors' own output"
 # The authors' code runs this point on the very network that it took the requests from, so there they are all far apart.
@@ -47,36 +50,21 @@ def means(x: str, metric: str) -> pd.DataFrame:
     )
 
 
-def points(x: str, metric: str) -> pd.DataFrame:
-    """`means` as `Estimate`s, with a row for each value of `x` and a column for each curve."""
-    rows = means(x, metric)
-    estimates = [Estimate(mean, high - mean) for mean, high in zip(rows["mean"], rows.high)]
-    return rows.assign(estimate=estimates).pivot(index=x, columns="algorithm", values="estimate").rename_axis("value")
+def compare(**common: Any) -> pd.DataFrame:
+    """Our means beside that code's, with a row for each value that it has. `common` goes to `sweep`.
 
-
-def compare(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Set sweeps, keyed by the parameter that each varies, beside the code: a row for each value that both have.
-
-    UB is left out, since that code's is another quantity, and so is the point `NOT_COMPARABLE`. ``z`` is the
-    difference of the two means in standard errors. A value ``agrees`` unless Welch's test rejects their equality at
-    the level `FALSE_ALARM` divided by the number of rows (Bonferroni's correction).
+    UB is left out, since that code's is another quantity, and so is the point `NOT_COMPARABLE`. A value ``agrees``
+    unless Welch's test rejects the two means' equality at `FALSE_ALARM` divided by the number of rows.
     """
-    keys, parts = ["parameter", "value", "algorithm"], []
-    for x, table in tables.items():
-        for metric in (FIDELITY, ACCEPTED):
-            trials = table.assign(parameter=x, value=table[x].astype(float)).groupby(keys)[metric]
-            ours = trials.agg(ours="mean", our_error="sem", our_trials="count")
-            theirs = _curves().rename(columns={metric: "theirs", f"{metric}_error": "their_error"})
-            parts.append(
-                theirs[[*keys, "trials", "theirs", "their_error"]].join(ours, keys, "inner").assign(metric=metric)
-            )
-    both = pd.concat(parts, ignore_index=True)
-    is_odd = (both.parameter == NOT_COMPARABLE[0]) & (both.value == NOT_COMPARABLE[1])
-    both = both[(both.algorithm != "ub") & ~is_odd]
-
-    our_variance, their_variance = both.our_error**2, both.their_error**2
-    variance = our_variance + their_variance
-    freedom = variance**2 / (our_variance**2 / (both.our_trials - 1) + their_variance**2 / (both.trials - 1))
-    z = (both.ours - both.theirs) / np.sqrt(variance)
-    p = 2 * stdtr(freedom, -z.abs())
-    return both.assign(z=z, p=p, agrees=p * len(both) > FALSE_ALARM)
+    rows = []
+    for x in ["requests", *FIGS_9_AND_10]:
+        table = sweep({x: GRIDS[x]}, [*OURS, *BASELINES], setup="published", **common)
+        theirs = _curves()[_curves().parameter == x].set_index(["value", "algorithm"]).to_dict("index")
+        for ((value, name), ours), metric in product(table.groupby([x, "algorithm"]), METRICS):
+            if (x, value) != NOT_COMPARABLE:
+                mean, error, trials = (theirs[value, name][key] for key in (metric, f"{metric}_error", "trials"))
+                our_sample = ours[metric].agg(["mean", "std", "count"])
+                test = ttest_ind_from_stats(*our_sample, mean, error * trials**0.5, trials, equal_var=False)
+                rows.append((test.pvalue, math.hypot(ours[metric].sem(), error) / mean))
+    found = pd.DataFrame(rows, columns=["p", "relative_error"])
+    return found.assign(agrees=found.p * len(found) > FALSE_ALARM)

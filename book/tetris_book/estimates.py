@@ -1,15 +1,9 @@
 """Values with their intervals, as the pages print them and assert on them."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-
-from tetris.experiments import statistics
-from tetris.experiments.summaries import summary
-from tetris.schedule import FIDELITY
 
 
 class Estimate(NamedTuple):
@@ -40,33 +34,12 @@ class Estimate(NamedTuple):
         return format(self)
 
 
-def mean(values: Any, confidence: float = 0.95) -> Estimate:
-    """The mean, with Student's interval."""
-    return Estimate(*statistics.mean(values, confidence))
-
-
-def ratio(top: Any, bottom: Any, confidence: float = 0.95) -> Estimate:
-    """The ratio of two paired samples' means."""
-    return Estimate(*statistics.ratio(top, bottom, confidence))
-
-
-def margin(ours: Any, baseline: Any, confidence: float = 0.95) -> Estimate:
-    """The paper's "outperforms by": 1 - baseline/ours."""
-    share = ratio(baseline, ours, confidence)
-    return Estimate(1 - share.value, share.error)
-
-
-def values(table: pd.DataFrame, algorithm: str, metric: str = FIDELITY, **at: Any) -> np.ndarray:
-    """An algorithm's results trial by trial, at the point `at`. Other varied parameters are averaged."""
-    chosen = np.ones(len(table), bool)
-    for name, value in {"algorithm": algorithm, **at}.items():
-        chosen[chosen] = table[name].array[chosen] == value
-    return pd.Series(table[metric].to_numpy()[chosen]).groupby(table.trial.to_numpy()[chosen]).mean().to_numpy()
-
-
-def estimates(table: pd.DataFrame, by: str | Sequence[str], metric: str = FIDELITY, **options: Any) -> pd.DataFrame:
-    """A `summary`, with a row for each value of `by` and a column for each algorithm."""
-    means = summary(table, by, metric, **options).set_index(by)
-    means["estimate"] = list(map(Estimate, means["mean"], means.high - means["mean"]))
+def estimates(means: pd.DataFrame) -> Any:
+    """A `summary` with a row for each point and a column for each algorithm. Without points, it is the one row."""
+    keys = list(means.columns.difference(["algorithm", "mean", "low", "high"], sort=False))
+    means = means.assign(estimate=list(map(Estimate, means["mean"], means.high - means["mean"])))
+    if not keys:
+        return means.set_index("algorithm").estimate.rename("Mean").rename_axis("Method")
+    means = means.set_index(keys)
     columns = {name: curve.estimate for name, curve in means.groupby("algorithm", sort=False)}
     return pd.DataFrame(columns, means.index.unique())

@@ -6,7 +6,9 @@ from typing import Any
 
 import networkx as nx
 
+from tetris.errors import integer
 from tetris.experiments.constructions import chain
+from tetris.experiments.instances import link_fidelities
 from tetris.experiments.sampling import waxman
 from tetris.experiments.setups import random_stream, setup_named
 from tetris.instance import Instance, Request
@@ -42,3 +44,9 @@ def topology(setup: str = "simulator", seed: int = 0, trial: int = 0, **paramete
     """The random network of `generate`, with each node's place as ``x_km`` and ``y_km``."""
     chosen = setup_named(setup, **parameters)
     return waxman(chosen.nodes, chosen.alpha, random_stream(seed, trial, "topology"))
+
+
+def random_links(setup: str, count: int, trials: int, seed: int) -> list[list[float]]:
+    """For each trial, `count` link fidelities as the setup draws them."""
+    streams = [random_stream(seed, n, "fidelity") for n in range(integer("trials", trials, 1))]
+    return [link_fidelities(setup_named(setup), count, stream) for stream in streams]

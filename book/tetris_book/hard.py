@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,9 @@ from tetris.errors import integer, one_of
 from tetris.experiments.setups import HARD_FAMILIES
 from tetris.names import Named
 
-SEED, TRIALS = 7, 5
+from .estimates import estimates
+
+SEED, TRIALS, BEST = 7, 5, "Best known"
 FAMILIES = tuple(HARD_FAMILIES)
 FOLDER = Path(__file__).with_name("best_known")
 
@@ -28,21 +31,30 @@ def best_known(family: str, trial: int) -> tetris.Schedule:
     return tetris.load_schedule(_file(family, trial))
 
 
-def shares(
+def summary(
     algorithms: Iterable[Named] | Mapping[str, Named], families: Iterable[str] = FAMILIES, **options: Any
 ) -> pd.DataFrame:
-    """Each algorithm's total in each family, as a share of the best known. The last column is the bound's share.
+    """`tetris.summary` of each algorithm's share of the best known in each family, and of the least bound's share.
 
     `algorithms` are as `tetris.sweep` takes them, and so are the `options`, as far as they leave the instances alone.
     """
     for name in options:
         one_of("option", name, ["omega", "start", "gap", "effort", "workers", "cache", "cluster", "version"])
-    best = {family: [best_known(family, trial) for trial in range(TRIALS)] for family in as_tuple("families", families)}
-    table = tetris.sweep({"setup": list(best)}, algorithms, TRIALS, SEED, **options)
-    totals = table.pivot_table("expected_fidelity_sum", "setup", "algorithm", aggfunc="sum", sort=False)
-    totals["Least bound"] = [sum(schedule.upper_bound or 0 for schedule in best[family]) for family in totals.index]
-    known = [sum(schedule.expected_fidelity_sum for schedule in best[family]) for family in totals.index]
-    return totals.div(known, axis=0).rename_axis(index="Family", columns=None)
+    families, records = as_tuple("families", families), []
+    for family, trial in product(families, range(TRIALS)):
+        best = best_known(family, trial)
+        records += [(family, trial, "Least bound", best.upper_bound), (family, trial, BEST, best.expected_fidelity_sum)]
+    columns = ["setup", "trial", "algorithm", "expected_fidelity_sum"]
+    table = tetris.sweep({"setup": families}, algorithms, TRIALS, SEED, **options)[columns]
+    means = tetris.summary(pd.concat([table, pd.DataFrame(records, columns=columns)]), "setup", relative_to=BEST)
+    return means[means.algorithm != BEST].rename(columns={"setup": "Family"})
+
+
+def shares(
+    algorithms: Iterable[Named] | Mapping[str, Named], families: Iterable[str] = FAMILIES, **options: Any
+) -> pd.DataFrame:
+    """The means of `summary`, with a row for each family and a column for each algorithm. The last is the bound's."""
+    return estimates(summary(algorithms, families, **options)).map(lambda share: share.value)
 
 
 def keep_if_better(family: str, trial: int, schedule: tetris.Schedule) -> bool:

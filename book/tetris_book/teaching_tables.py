@@ -1,19 +1,17 @@
 """The teaching chapters' tables: what `tetris.paper` works out on a small instance, laid out to be followed by hand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
 from math import inf
 
-import numpy as np
 import pandas as pd
 
 from tetris.instance import Instance, NodeId, Path
 from tetris.numerology import Numerology, fidelity
 from tetris.paper.recurrences import between, cost, f, f_bar, f_hat, fidelity_table
+from tetris.paper.section5_fnpr import Market
 from tetris.paper.section6_flto import efficiency_index
-from tetris.paper.symbols import Chosen, Memory, Prices, expected_fidelity, memory_left, path_sets
-
-from .purchases import Market
+from tetris.paper.symbols import Chosen, Memory, expected_fidelity, memory_left, path_sets
 
 
 def count_plans(links: int, slots: int) -> int:
@@ -67,26 +65,14 @@ def offers(instance: Instance, chosen: Chosen) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Request", "Candidate", "Attempt slots", "Swap slots", "Pr·F", "Cost", "Index"])
 
 
-def bids(instance: Instance, α: list[float], β: Prices) -> pd.DataFrame:
-    """What FNPR's oracle compares at these prices: each path's cheapest plan, and its price for a unit of Pr(p)."""
+def bids(instance: Instance, market: Market, unit: float) -> pd.DataFrame:
+    """What FNPR's oracle compares in a market: each path's cheapest plan, with its price in multiples of `unit`."""
     c, rows = memory_left(instance, {}), []
     for i, paths in enumerate(path_sets(instance)):
-        for m in filter(None, (f_hat(instance, p, c, β) for p in paths)):
-            price, prob = α[i] + cost(m, β), instance.path_prob(m.path)
+        for m in filter(None, (f_hat(instance, p, c, market.β) for p in paths)):
+            price, prob = (market.α[i] + cost(m, market.β)) / unit, instance.path_prob(m.path)
             rows.append((str(i), *_slots(m), price, prob, price / prob))
     return pd.DataFrame(rows, columns=["Request", "Attempt slots", "Swap slots", "Price", "Pr(p)", "Price / Pr(p)"])
-
-
-def milestones(history: Sequence[Market], rows: int = 6) -> pd.DataFrame:
-    """A few of FNPR's purchases, spread from the first to the last, and how things stand after each."""
-    found = []
-    for count in np.unique(np.linspace(1, len(history) - 1, rows).round().astype(int)):
-        market = history[count]
-        if market.bought:
-            i, m = market.bought
-            copies = ", ".join(str(market.copies_for(request)) for request in range(len(market.α)))
-            found.append((str(count), str(i), _slots(m)[0], copies, market.total_cost))
-    return pd.DataFrame(found, columns=["Purchase", "Request", "Attempt slots", "Copies by request", "Total cost"])
 
 
 def listing(instance: Instance, plans: Mapping[int, Numerology]) -> pd.DataFrame:

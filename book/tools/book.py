@@ -18,8 +18,8 @@ from .execute import FAILURES, NOTEBOOKS, ROOT, execute, pictures
 from .quoted import renew_numbers
 
 # While the first compiles the kernels that most pages need, the others need none or few, so little is compiled twice.
-FIRST = ["hardness", "performance", "fig13", "primer", "recurrence", "fig07", "fig12"]
-IN_THE_README = {"primer": "headline.png", "scoreboard": "findings.png"}  # the last picture of each
+FIRST = ["model", "performance", "fig13", "primer", "recurrence", "fig07", "fig12"]
+IN_THE_README = {"primer": "headline.png", "chance": "findings.png"}  # the last picture of each
 
 
 def render(book: Path = ROOT / "book") -> Path:

@@ -8,6 +8,7 @@ from itertools import product
 import tetris
 from tetris.errors import TrialError
 from tetris_book import hard
+from tetris_book.estimates import estimates
 
 
 def main() -> None:
@@ -22,9 +23,8 @@ def main() -> None:
     if not given.save:
         if given.seed is not None:
             parser.error("--seed goes with --save; in the table, each instance has a seed of its own")
-        print(
-            hard.shares(given.algorithms, given.families, effort=given.effort).to_string(float_format="{:.1%}".format)
-        )
+        shares = estimates(hard.summary(given.algorithms, given.families, effort=given.effort))
+        print(shares.map("{0.value:.1%} ± {0.error:.1%}".format).to_string())
         return
     logging.getLogger("tetris").setLevel(logging.ERROR)  # most gaps stay open
     for family, trial, algorithm in product(given.families, range(hard.TRIALS), given.algorithms):

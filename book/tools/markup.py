@@ -8,13 +8,10 @@ from collections.abc import Collection
 
 ANCHOR = re.compile(r'^<a id="([\w-]+)"></a>$', re.M)
 CITATION = re.compile(r'(\()?\[([^\]]+)\]\(\S+ "cite (\w+)"\)(?(1)\))')
-EXERCISE = re.compile(
-    r'<a id="([\w-]+)"></a>\s+### Exercise \d+\n\s*(.+?)\s*<details><summary>Solution</summary>\s*(.+?)\s*</details>',
-    re.S,
-)
 INSTALL = re.compile(r"\n+> To run this notebook.*")
 FIGURE = re.compile(r"\A# Fig\. (\d+)")
 TOY = re.compile(r"\A<!-- toy: (\w+) -->.*", re.S)
+VERDICT = re.compile(r"<b(?=[^>]*>([✓◐✗?]) )")
 _LINK_TO_ANCHOR = re.compile(r"\]\((?!\w+:)[^)#\s]+#([\w-]+)\)")
 
 
@@ -25,18 +22,9 @@ def as_myst(text: str, anchors: Collection[str]) -> str:
     text = FIGURE.sub(r"```{index} ! Fig. \1, ! Fig \1, ! Figure \1\n```\n\g<0>", text)
     text = TOY.sub(r"```{toy} \1\n```", text)
     text = CITATION.sub(lambda found: f"{{cite:{'p' if found[1] else 't'}}}`{found[3]}`", text)
+    text = VERDICT.sub(r'<b data-verdict="\1"', text)  # which book.css colours
     text = ANCHOR.sub(r"(\1)=", text)
     # MyST finds a label by its name alone.
     text = _LINK_TO_ANCHOR.sub(lambda found: f"](#{found[1]})" if found[1] in anchors else found[0], text)
     # In the book, notebooks/ lies among the pages, and not beside their folder.
     return text.replace("](../book/", "](../").replace("](../notebooks/", "](notebooks/")
-
-
-def open_solution(text: str) -> str:
-    """An `EXERCISE` as directives. Its folded solution lasts until `CLOSE_SOLUTION`."""
-    exercise = r"```{exercise}\n:label: \1\n\2\n```"
-    solution = r"```{solution-start} \1\n:class: dropdown\n```\n\3"
-    return EXERCISE.sub(f"{exercise}\n\n{solution}", text)
-
-
-CLOSE_SOLUTION = "```{solution-end}\n```"

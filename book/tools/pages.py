@@ -41,26 +41,12 @@ def with_solutions_in_place(cells: Cells) -> Cells:
     solutions = (cell for cell in cells if cell.cell_type == "code" and tagged(cell, "solution"))
     page = []
     for cell in cells:
-        if cell.cell_type == "markdown" and markup.EXERCISE.search(cell.source):
+        if cell.cell_type == "markdown" and cell.source.startswith("### Exercise"):
             code = next(solutions)
             code.source = code.source.partition("\n")[2]  # its first line only names the exercise
-            page += [new_markdown_cell(markup.open_solution(cell.source)), code]
-            page.append(new_markdown_cell(markup.CLOSE_SOLUTION))
+            page += [new_markdown_cell(cell.source.removesuffix("</details>")), code, new_markdown_cell("</details>")]
         elif not tagged(cell, "solution"):
             page.append(cell)
-    return page
-
-
-def with_folds(cells: Cells) -> Cells:
-    """The cells, with each heading that is tagged ``fold`` folding the code cells after it."""
-    page, is_open = [], False
-    for cell in cells:
-        if is_open and (cell.cell_type == "markdown" or tagged(cell, "remove-cell")):
-            page.append(new_markdown_cell("</details>"))
-            is_open = False
-        if tagged(cell, "fold"):
-            cell.source, is_open = f"<details><summary>{cell.source.lstrip('# ')}</summary>", True
-        page.append(cell)
     return page
 
 
@@ -106,7 +92,7 @@ def _read(app: Sphinx, docname: str, source: list[str]) -> None:
         notebook.cells.insert(1, notice)
     add_downloads(name, notebook.cells)
     end = new_markdown_cell(appendix(name, notebook.cells))
-    notebook.cells = with_folds(with_solutions_in_place(notebook.cells))
+    notebook.cells = with_solutions_in_place(notebook.cells)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = markup.as_myst(cell.source, app.config.page_anchors)

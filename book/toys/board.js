@@ -76,9 +76,8 @@
     /** Call press(from), drag(at, from) and release(from) for an element marked data-grip, and tap(from) elsewhere.
      *
      * `from` has the node, slot, `target` and `grip` that were pressed. A finger off the grips scrolls the page.
-     * A mouse does not, so it can also drag whatever seize(from) accepts.
      */
-    listen({ press, drag, release, tap, seize }) {
+    listen({ press, drag, release, tap }) {
       let from = null;
       const gripped = (event) => event.target.closest("[data-grip]");
       const holdPage = (event) => gripped(event) && event.preventDefault();
@@ -86,18 +85,17 @@
       this.svg.addEventListener("pointerdown", (event) => {
         if (event.button || !event.isPrimary) return;
         from = { ...this.at(event), target: event.target, grip: gripped(event) };
-        from.isDrag = from.grip || (event.pointerType === "mouse" && seize?.(from));
-        if (!from.isDrag) return;
+        if (!from.grip) return;
         this.svg.setPointerCapture(event.pointerId);
         press(from);
       });
       this.svg.addEventListener("pointermove", (event) => {
-        if (from?.isDrag && event.isPrimary) drag(this.at(event), from);
+        if (from?.grip && event.isPrimary) drag(this.at(event), from);
       });
       this.svg.addEventListener("pointerup", (event) => {
         if (!from || !event.isPrimary) return;
         const { slot } = this.at(event);
-        if (from.isDrag) release?.(from);
+        if (from.grip) release?.(from);
         else if (slot === from.slot && slot >= 1 && slot <= this.slots) tap(from);
         from = null;
       });

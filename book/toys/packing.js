@@ -9,7 +9,17 @@ Toys.packing = (root, { levels }) => {
     Enter: "drop", " ": "drop", Delete: "remove", Backspace: "remove", Escape: "cancel",
   };
 
-  const placedIn = new Map(levels.map((each) => [each, []])); // the player's moves are kept for each level
+  // The player's moves are kept for each level, and outlast the page unless the browser forbids that.
+  const KEY = JSON.stringify(levels); // so that moves are never read into levels that have changed since
+  const storage = (use) => {
+    try {
+      return use(localStorage);
+    } catch {
+      return null;
+    }
+  };
+  const kept = storage((store) => JSON.parse(store.getItem("tetris-packing")));
+  const placedIn = new Map(levels.map((each, n) => [each, kept?.key === KEY ? kept.moves[n] : []]));
   let level;
   let hand = null; // the move that is being tried
   let home = null; // where that request lay before it was lifted, if it was on the board
@@ -49,7 +59,8 @@ Toys.packing = (root, { levels }) => {
   const letterOf = (move) => level.requests[move.request].letter;
   const waiting = () => [...level.requests.keys()].filter((request) => !moveOf("you", request));
   // With nothing in hand, most controls take up the next request that waits.
-  const canDo = (name) => Boolean(hand) || name === "reset" || (name !== "remove" && waiting().length > 0);
+  const canTakeUp = (name) => name !== "remove" && waiting().length > 0;
+  const canDo = (name) => (name === "reset" ? shown === "you" : Boolean(hand) || canTakeUp(name));
 
   function draw() {
     grid.svg.innerHTML = drawPieces.board(grid, level, movesOf(shown), hand);
@@ -77,6 +88,8 @@ Toys.packing = (root, { levels }) => {
   /** Draw the game, and say what has happened. The `mood` is "refused", "won" or nothing. */
   function say(text, mood = "") {
     draw();
+    const moves = levels.map((each) => placedIn.get(each).concat(each === level && hand && home ? [home] : []));
+    storage((store) => store.setItem("tetris-packing", JSON.stringify({ key: KEY, moves })));
     Object.assign(find(".toy-status"), { textContent: text, className: `toy-status ${mood && `toy-${mood}`}` });
   }
 
@@ -170,6 +183,7 @@ Toys.packing = (root, { levels }) => {
       say(`${letter} is off the board. ${progress()}`);
     },
     reset() {
+      if (!canDo("reset")) return say("This is not your board. Show yours first, if you want to clear it.");
       hand = null;
       placedIn.set(level, []);
       open(level);
@@ -191,18 +205,19 @@ Toys.packing = (root, { levels }) => {
     return Boolean(move);
   }
 
-  let grabbed; // the hand's start when a drag began
+  let grabbed; // the hand's start when a drag began, or nothing if it began on a request that was still placed
+  const seize = (from) => shown === "you" && lift(from) && (grabbed = hand.start);
   grid.listen({
-    seize: (from) => !hand && shown === "you" && lift(from),
-    press: () => (grabbed = hand.start),
+    press: () => (grabbed = hand?.start),
     drag(at, from) {
+      if (!hand && at.slot !== from.slot) seize(from);
       const start = grabbed + at.slot - from.slot;
       if (hand && start !== hand.start) hold({ ...hand, start });
     },
-    // A click that has only just lifted a request leaves it in hand.
-    release: (from) => hand && (from.grip || hand.start !== grabbed) && drop(),
+    // A press on a placed request that goes nowhere only lifts it.
+    release: (from) => (hand ? drop() : seize(from) || view("you")),
     tap(at) {
-      if (!hand) return shown === "you" ? lift(at) || act("drop") : view("you");
+      if (!hand) return shown === "you" ? act("drop") : view("you");
       hold({ ...hand, start: at.slot });
       drop();
     },
@@ -228,5 +243,5 @@ Toys.packing = (root, { levels }) => {
     else pick(Number(asked.request));
     grid.svg.focus({ preventScroll: true });
   });
-  open(levels[0]);
+  open(levels.find((each) => !isSolved(each)) ?? levels.at(-1));
 };

@@ -11,7 +11,7 @@ Toys.drawPieces = (() => {
     const placed = moves.map((move) => pieceOf(level, move));
     // Each request has an inset of its own, so that outlines which share a cell do not hide each other.
     const shapes = placed.map((piece, n) => silhouette(grid, piece, 2 + 1.5 * (moves[n].request % 4)));
-    if (!hand) return grid.frame() + shapes.join("") + grid.units(level.memory, placed);
+    if (!hand) return `${grid.frame()}<g data-grip>${shapes.join("")}${grid.units(level.memory, placed)}</g>`;
     const held = pieceOf(level, hand);
     const clashes = rules.clashes(level, moves, hand).map(({ node, slot }) => grid.cell(node, slot, "toy-clash"));
     const units = grid.units(level.memory, [...placed, { ...held, lifted: true }]);

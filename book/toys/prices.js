@@ -40,17 +40,22 @@ Toys.prices = (root, { names, slots, requests, plans, markets }) => {
     return grid.frame() + grid.title("Price β of a unit of memory") + cells.join("") + outline;
   }
 
-  /** A row for each request. Its bar has a piece for each of its plans. */
-  function requestRows({ requestPrices, copies, shares }) {
+  /** A row for each request. Its bar has a piece for each of its plans, and the wider ones show their attempts. */
+  function requestRows({ requestPrices, copies, scale }) {
     const rows = requests.map(({ ends, colour }, i) => {
-      const own = shares.filter((_, n) => plans[n].request === i);
-      const pieces = own.map((share) => `<i style="width: ${100 * share}%"></i>`);
-      const label = `A share of ${own.reduce((sum, share) => sum + share, 0).toFixed(2)}`;
+      const own = [...plans.keys()].filter((n) => plans[n].request === i && copies[n]);
+      const total = own.reduce((sum, n) => sum + copies[n], 0);
+      const pieces = own.map((n) => {
+        const [share, attempts] = [copies[n] / scale, plans[n].attempts.join(",")];
+        const title = `Attempts in slots ${attempts}: a share of ${share.toFixed(3)}`;
+        return `<i style="width: ${100 * share}%" title="${title}">${share > 0.2 ? attempts : ""}</i>`;
+      });
+      const label = `A share of ${(total / (scale || 1)).toFixed(2)}`;
       return `<span>${i}: ${ends}</span>
-        <span class="toy-number">${short(requestPrices[i])}</span><span class="toy-number">${copies[i]}</span>
+        <span class="toy-number">${short(requestPrices[i])}</span><span class="toy-number">${total}</span>
         <span class="toy-shares" style="${paint(colour)}" role="img" aria-label="${label}">${pieces.join("")}</span>`;
     });
-    return `<b>Request</b><b>Price α</b><b>Copies</b><b>Shares</b>${rows.join("")}`;
+    return `<b>Request</b><b>Price α</b><b>Copies</b><b>Shares, by attempts</b>${rows.join("")}`;
   }
 
   function story(count) {

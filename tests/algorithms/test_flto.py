@@ -3,11 +3,11 @@ import pytest
 from pytest import approx
 
 import tetris
+from tests.algorithms.stages import rounds
 from tests.support import bare, cost, enumerate_plans, family, random_instance, tied_instance
 from tetris import paper
 from tetris.paper import section6_flto
 from tetris_book.alternatives import plain_greedy
-from tetris_book.stages import rounds
 
 
 def offers(instance, taken):

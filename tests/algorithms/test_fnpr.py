@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import tetris
+from tests.algorithms.stages import Stages
 from tests.support import (
     assert_within_guarantee,
     bare,
@@ -20,8 +21,6 @@ from tests.support import (
 )
 from tetris import paper
 from tetris.paper.section5_fnpr import first_phase, randomized_rounding, second_phase
-from tetris_book.guarantees import guarantees, overloads
-from tetris_book.stages import Stages
 
 
 @pytest.mark.slow
@@ -93,21 +92,25 @@ def test_in_total_it_is_within_3_percent_of_the_papers():
     assert plain == approx(fast, rel=0.03)
 
 
-def test_theorem3():
-    measured = guarantees("simulator", trials=5, seed=0, omega=0.3)
-    assert (measured.theorem_3 <= measured.share).all() and (measured.share <= 1).all()
-    instance = tetris.generate(fidelity_threshold=0)
+@pytest.mark.parametrize("trial", range(5))
+def test_theorem3(trial):
+    """UB stands in for the optimum. A step of 0.3 makes the paper's 1 / (1 + ω) equal to 0.7²."""
+    instance = tetris.generate(trial=trial, fidelity_threshold=0)
     paths = {path for request in instance.requests for path in request.paths}
     least = min(tetris.fidelity(instance, tetris.worst_fidelity(instance, path)) for path in paths)
     greatest = max(tetris.fidelity(instance, tetris.best_fidelity(instance, path)) for path in paths)
-    assert measured.theorem_3[0] == approx(0.7**2 * least / greatest)
+    result = Stages(instance, omega=0.3)
+    expected = sum(plan.prob * plan.fidelity * share for plan, share in result.fractional())
+    assert 0.7**2 * least / greatest <= expected / result.upper_bound <= 1
 
 
 def test_lemma3_where_it_could_fail():
+    """Serving everyone at once would fill the middle node a hundred times over."""
     short = tetris.chain([0.97, 0.97], memory=2, slots=4)
-    measured = overloads(replace(short, requests=100 * short.requests), 50, omega=0.3)
-    assert (measured.lemma_3 == 1 + 4 * math.log(3 * 4)).all() and (measured.possible == 100).all()
-    assert 1 < measured.overload.max() <= measured.lemma_3.min()
+    crowded = replace(short, requests=100 * short.requests)
+    roundings = [Stages(crowded, seed=seed) for seed in range(50)]
+    fullest = max((2 - tetris.remaining_memory(crowded, each.plans(each.rounded)).min()) / 2 for each in roundings)
+    assert 1 < fullest <= 1 + 4 * math.log(3 * 4)
 
 
 @pytest.mark.parametrize("omega", [0.2, 0.6])

@@ -2,14 +2,11 @@
 
 import pytest
 
-import tetris
 from tetris_book import authors_results
-from tetris_book.figures import beside_the_program
 
 
 @pytest.mark.slow
 def test_every_comparable_point_agrees_and_the_equations_do_not():
-    compared = beside_the_program("published")
+    compared = authors_results.compare(rules="published")
     assert len(compared) == (8 * 5 - 1) * 5 * 2 and compared.agrees.all()
-    by_the_equations = authors_results.compare({"slots": tetris.sweep({"slots": [13]}, ["flto"], setup="published")})
-    assert len(by_the_equations) == 2 and not by_the_equations.agrees.any()
+    assert authors_results.compare(rules="equations").agrees.mean() < 0.6

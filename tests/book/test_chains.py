@@ -1,26 +1,22 @@
 """Which of Fig. 1's two trees wins, and the explanations that Fig. 12 tests."""
 
-import ast
-
-import nbformat
 import numpy as np
 import pytest
 
 import tetris
+from tests.support import defined_on
 from tetris.physics import Decoherence
-from tools.execute import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
 
+SKEWED = tetris.Numerology(range(5), (1, 1, 2, 3), (2, 3, 4), 5)
+COMPLETE = tetris.Numerology(range(5), (1, 1, 1, 1), (2, 3, 2), 4)
 PATHS = np.random.default_rng(0).uniform(0.7, 0.99, (200, 4)).tolist()
 
 
 def from_the_page(name, slot_ms):
     """A function of Fig. 12's notebook, for slots of this length."""
-    cells = [cell.source for cell in nbformat.read(NOTEBOOKS / "fig12.ipynb", 4).cells if cell.cell_type == "code"]
-    parts, scope = map(ast.unparse, ast.parse("\n".join(cells)).body), {"tetris": tetris, "slot_ms": slot_ms}
-    exec("\n".join(part for part in parts if part.startswith(("def ", "skewed =", "complete ="))), scope)
-    return scope[name]
+    return getattr(defined_on("fig12", slot_ms=slot_ms, skewed=SKEWED, complete=COMPLETE), name)
 
 
 @pytest.mark.parametrize("kappa", [1.2, 2, 3])

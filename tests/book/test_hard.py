@@ -8,6 +8,7 @@ from pytest import approx
 
 import tetris
 from tests.support import DATA
+from tetris.experiments.statistics import ratio
 from tetris_book import hard
 from tools import hard as job
 
@@ -40,6 +41,12 @@ def test_certified_against_the_reference(family):
     assert 0.995 * REFERENCE.best_known[family, 0] <= ours.expected_fidelity_sum <= best.upper_bound + 1e-9
     assert ours.upper_bound >= best.expected_fidelity_sum - 1e-9
     assert family not in ("three-units", "fast-decay") or ours.upper_bound <= 1.05 * ours.expected_fidelity_sum
+
+
+def test_a_share_has_the_paired_interval_of_its_five_instances():
+    row, _ = hard.summary(["flto"], ["short-batch"]).itertuples()
+    known = REFERENCE.loc["short-batch"]
+    assert (row.mean, row.high - row.mean) == approx(ratio(known.flto, known.best_known), abs=1e-3)
 
 
 def test_a_users_scheduler_gets_its_share():

@@ -3,7 +3,17 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tetris_book.estimates import margin, mean
+from tetris.experiments import statistics
+from tetris_book.estimates import Estimate
+
+
+def mean(values):
+    return Estimate(*statistics.mean(values))
+
+
+def margin(ours, rival):
+    share, error = statistics.ratio(rival, ours)
+    return Estimate(1 - share, error)
 
 
 def test_the_mean_has_students_interval():

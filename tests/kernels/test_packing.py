@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
+from tests.algorithms.stages import Stages
 from tests.support import random_instance, shares_of
 from tetris.paper.section5_fnpr import garg_konemann
-from tetris_book.stages import Stages
 
 
 def with_distinct_ends(seed):

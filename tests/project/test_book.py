@@ -71,16 +71,16 @@ def test_a_chapter_shows_the_source_itself(name, function, site):
     assert inspect.getsource(function) in article(site, f"notebooks/{name}").get_text()
 
 
-@pytest.mark.parametrize("name", ["primer", "model", "recurrence", "flto", "fnpr"])
+@pytest.mark.parametrize("name", ["primer", "model", "recurrence", "flto", "fnpr", "purification"])
 def test_every_exercise_has_a_folded_solution_with_output(name, site):
     page = article(site, f"notebooks/{name}")
-    solutions = page.select("div.solution.dropdown")
-    assert 2 <= len(page.select("div.exercise")) == len(solutions) <= 3
+    solutions = page.select("details:has(> summary:-soup-contains-own(Solution)):not([open])")
+    assert 2 <= len(page.select("h3:-soup-contains-own(Exercise)")) == len(solutions) <= 3
     assert all(solution.select(".cell_input") and solution.select(".cell_output") for solution in solutions)
     assert "The solutions in code" not in page.get_text()
 
 
-@pytest.mark.parametrize("name", ["notebooks/fig08", "notebooks/fig12", "notebooks/purification"])
+@pytest.mark.parametrize("name", ["notebooks/fig08", "notebooks/fig12", "notebooks/margins"])
 def test_a_results_figure_has_a_csv_of_numbers(name, site):
     page = article(site, name)
     assert len(page.select("a.csv")) == len(page.select("img"))
@@ -89,13 +89,27 @@ def test_a_results_figure_has_a_csv_of_numbers(name, site):
         assert values.select_dtypes("number").size and "±" not in values.to_csv()
 
 
+def test_on_a_phone_a_solution_opens_alone_and_every_verdict_is_on_the_screen(browser, site):
+    page = browser.new_page(viewport={"width": 375, "height": 700}, offline=True)
+    page.goto((site / "notebooks" / "model.html").as_uri())
+    page.get_by_text("Solution", exact=True).nth(1).click()
+    assert (
+        page.locator("details[open]", has_text="Solution").count() == 1 and not page.locator("#pst-back-to-top").count()
+    )
+    page.goto((site / "notebooks" / "scoreboard.html").as_uri())
+    boxes = [verdict.bounding_box() for verdict in page.locator("[data-verdict]").all()]
+    assert len(boxes) == 22 and all(0 < box["x"] < box["x"] + box["width"] < 375 for box in boxes)
+    assert page.locator("td:has([data-verdict]):not(:has(a))").count() == 0
+    page.close()
+
+
 def test_mathjax_comes_with_its_licence(site):
     assert "Apache License" in (site / "_static" / "mathjax" / "LICENSE").read_text()
 
 
 def test_a_hosted_page_links_to_its_repository(tmp_path):
     """By the field's own command, from a copy of the book's folder that has no notebooks in it."""
-    (toc := tmp_path / "toc.yml").write_text("format: jb-book\nroot: cli\nchapters: [{file: notebooks/hardness}]")
+    (toc := tmp_path / "toc.yml").write_text("format: jb-book\nroot: cli\nchapters: [{file: notebooks/primer}]")
     command = "from jupyter_book.cli.main import main; main()"
     (book := tmp_path / "book").mkdir()
     for name in ["_config.yml", "cli.md", "references.bib"]:
@@ -105,18 +119,18 @@ def test_a_hosted_page_links_to_its_repository(tmp_path):
     assert python("-c", command, "build", book, "--toc", toc, env=env).returncode == 0
     links = {
         link
-        for name in ["cli", "notebooks/hardness"]
+        for name in ["cli", "notebooks/primer"]
         for link in re.findall(
             r'href="(https://(?:github|mybinder)[^"]+)', (book / f"_build/html/{name}.html").read_text()
         )
     }
     hosted = {
         "https://github.com/someone/tetris/blob/abc/book/cli.md",
-        "https://github.com/someone/tetris/blob/abc/notebooks/hardness.ipynb",
-        "https://mybinder.org/v2/gh/someone/tetris/abc?urlpath=lab/tree/notebooks/hardness.ipynb",
+        "https://github.com/someone/tetris/blob/abc/notebooks/primer.ipynb",
+        "https://mybinder.org/v2/gh/someone/tetris/abc?urlpath=lab/tree/notebooks/primer.ipynb",
     }
     assert links == hosted
-    downloaded = (book / "_build/html/_sources/notebooks/hardness.ipynb").read_text(encoding="utf-8")
+    downloaded = (book / "_build/html/_sources/notebooks/primer.ipynb").read_text(encoding="utf-8")
     assert "in a clone of <https://github.com/someone/tetris>" in downloaded
 
 

@@ -9,7 +9,7 @@ import pytest
 from jupyter_client import run_kernel
 
 import tetris
-from tests.support import random_instance, run_cells, uneven
+from tests.support import defined_on, random_instance, run_cells, uneven
 from tetris_book.page import WITH_PDF
 from tetris_book.parameters import DEFAULTS, NOTICE
 from tools import book, figure
@@ -122,9 +122,8 @@ def test_the_network_tutorials_commands_work_as_printed(tmp_path):
 
 
 def test_the_tutorials_scheduler_keeps_to_each_requests_terms():
-    (source,) = [c.source for c in nbformat.read(NOTEBOOKS / "scheduler.ipynb", 4).cells if "def one_pass" in c.source]
-    exec(source, scope := {})
+    one_pass = defined_on("scheduler").one_pass
     for seed in range(10):
         instance = uneven(random_instance(seed, requests=8, slots=6), seed)
-        schedule = tetris.solve(instance, scope["one_pass"])  # which checks it
+        schedule = tetris.solve(instance, one_pass)  # which checks it
         assert "passed over" not in tetris.unserved(instance, schedule)

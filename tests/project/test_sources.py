@@ -9,7 +9,7 @@ from urllib.request import url2pathname
 
 import pytest
 import yaml
-from pybtex.database import parse_file
+from pybtex.database import parse_file, parse_string
 
 import tetris
 from tests.support import ROOT, python
@@ -44,17 +44,23 @@ def test_the_citation_file_agrees_with_the_project_and_the_bibliography():
     citation, book = yaml.safe_load(read("CITATION.cff")), yaml.safe_load(read("book/_config.yml"))
     version = tomllib.loads(read("pyproject.toml"))["project"]["version"]
     assert python("-m", "tetris", "--version").stdout == f"tetris {version}\n" and tetris.__version__ == version
-    assert citation["version"] == version and f"version {version}," in read("book/bibliography.md")
+    assert citation["version"] == version
     assert (citation["title"], citation["authors"]) == (book["title"], [{"name": book["author"]}])
     (paper,), entry = citation["references"], ENTRIES["huang"]
     assert (paper["title"], str(paper["year"])) == (entry.fields["title"], entry.fields["year"])
     assert paper["url"].endswith(entry.fields["eprint"])
     names = [f"{author['family-names']}, {author['given-names']}" for author in paper["authors"]]
     assert names == [str(person) for person in entry.persons["author"]]
+    (bibtex,) = re.findall(r"```bibtex\n(.*?)```", read("book/bibliography.md"), re.S)
+    theirs, ours = parse_string(bibtex, "bibtex").entries.values()
+    assert theirs.persons == entry.persons and all(
+        theirs.fields[key] == entry.fields[key] for key in ("title", "eprint")
+    )
+    assert ours.fields["note"] == f"Version {version}" and book["title"] in ours.fields["title"]
 
 
 def test_the_table_of_equations_names_real_functions_and_tests():
-    rows = re.findall(r"\| \{source\}`(.+?)`<br>\{source\}`~(.+?)` \|", read("book/equations.md"))
+    rows = re.findall(r"\| \{source\}`(.+?)`<br>\{source\}`~(.+?)` \|", read("book/glossary.md"))
     assert len(rows) > 20
     for function, test in rows:
         assert callable(resolve_name(function)) and locate(function) and locate(test), (function, test)

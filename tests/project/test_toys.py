@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from itertools import cycle
 from string import ascii_uppercase
 
@@ -10,10 +11,10 @@ import pytest
 
 import tetris
 from tests.support import enumerate_plans
+from tetris.paper.section5_fnpr import fullest_constraint, purchases
 from tetris_book.display.toys import EAGER, REQUEST
 from tetris_book.examples import EXAMPLE_PATH, SKEWED, four_requests
 from tetris_book.levels import LEVELS, shape_of, work_out
-from tetris_book.purchases import markets
 
 pytestmark = pytest.mark.slow
 PAGES = {"packing": "index.html", "request": "notebooks/model.html", "prices": "notebooks/fnpr.html"}
@@ -235,23 +236,56 @@ def test_on_a_phone_a_request_is_placed_refused_and_removed(play):
     assert_fits_a_phone(player)
 
 
+@pytest.mark.parametrize("by", ["touch", "mouse"])
+def test_a_placed_shape_is_dragged_at_once_or_lifted_by_a_tap(by, play):
+    player = play("packing", by)
+    player.drag(player.cell(0, 4), player.cell(0, 1), by)
+    assert player.squares(".toy-board")[0] == (0, 1, "A") and "A is in" in player.status()
+    player.drag(player.cell(0, 1), player.cell(0, 3), by)
+    assert player.squares(".toy-board")[0] == (0, 3, "A") and "A is in" in player.status()
+    player.drag(player.cell(0, 3), player.cell(0, 3), by)
+    assert player.start() == 3
+
+
+def test_a_won_level_outlasts_a_reload_and_a_reset_of_fltos_board(play):
+    player = play("packing")
+    instance, game = open_level(player, 0)
+    for plan in game.optimum.accepted:
+        place(player, game, plan, "keys")
+    player.page.click("[data-view=flto]")
+    player.page.click("[data-do=reset]", force=True)
+    player.page.click("[data-request='1']")  # which lifts it, and loses nothing
+    player.page.reload()
+    assert player.page.locator(".toy-solved").count() == 1 and "You hold request A" in player.status()
+    open_level(player, 0)
+    assert player.squares(".toy-board") == drawn(instance, game.optimum.accepted)
+    player.press("Reset")
+    player.page.reload()
+    assert player.page.locator(".toy-solved").count() == 0
+
+
 def test_the_stepper_shows_the_librarys_markets_by_buttons_and_keys_and_fits_a_phone(play):
     player, instance = play("prices", "touch"), four_requests()
-    page, history = player.page, markets(instance, 0.3)
+    page, history = player.page, list(purchases(instance, 0.3))
     δ, last = history[0].α[0], len(history) - 1
 
     def numbers(selector):
         return [float(text.replace("k", "e3")) for text in page.locator(selector).all_text_contents()]
 
     def check(count):
-        market = history[count]
+        market, copies = history[count], Counter(each.bought for each in history[1 : count + 1])
         assert numbers("[data-show=total]") == pytest.approx([market.total_cost], rel=0.005)
         assert numbers(".toy-heat + text") == pytest.approx([price / δ for price in market.β.values()], rel=0.05)
-        ledger = [[price / δ, market.copies_for(i)] for i, price in enumerate(market.α)]
+        ledger = [[price / δ, sum(copies[each] for each in copies if each[0] == i)] for i, price in enumerate(market.α)]
         assert numbers(".toy-number") == pytest.approx(np.ravel(ledger), rel=0.05)
         widths = page.locator(".toy-shares i").evaluate_all("all => all.map(e => parseFloat(e.style.width) / 100)")
-        shares = sorted(market.shares().items(), key=lambda item: item[0][0])
-        assert [width for width in widths if width] == pytest.approx([share for _, share in shares], abs=1e-4)
+        scale = fullest_constraint(instance, copies)
+        rows = sorted(
+            (i, m.entangle, m.swap, amount / scale) for (i, m), amount in copies.items()
+        )  # as the page's table
+        assert widths == pytest.approx([share for *_, share in rows], abs=1e-4)
+        labels = [",".join(map(str, attempts)) if share > 0.2 else "" for _, attempts, _, share in rows]
+        assert page.locator(".toy-shares i").all_text_contents() == labels
         assert page.locator(".toy-shape").count() == (count > 0)
         assert count == 0 or f"Purchase {count} is the outlined plan of request {market.bought[0]}," in player.status()
         assert ("has reached 1" in player.status()) == (count == last)

@@ -4,7 +4,6 @@ from pytest import approx
 import tetris
 from tests.support import certain, chains, family
 from tetris.names import POLICIES
-from tetris_book.estimates import ratio, values
 
 pytestmark = pytest.mark.slow
 
@@ -50,4 +49,4 @@ def test_unlimited_memory_is_no_endless_work():
 @pytest.mark.parametrize("point", [{"requests": 10}, {"requests": 120}, {"link_prob": 0.2}, {"slots": 5}], ids=str)
 def test_it_is_not_clearly_below_another_policy(setup, point):
     table = tetris.sweep({}, POLICIES, trials=6, setup=setup, runs=20, workers=1, cache=False, **point)
-    assert all(ratio(values(table, "adaptive"), values(table, policy)).value > 0.98 for policy in POLICIES)
+    assert tetris.summary(table, relative_to="adaptive")["mean"].max() < 1 / 0.98

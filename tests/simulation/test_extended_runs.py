@@ -8,10 +8,10 @@ from pytest import approx
 
 import tetris
 from tests.simulation.referee import replay
+from tests.simulation.tracing import trace
 from tests.support import certain, extended_cases, random_instance, uneven
 from tests.test_general_model import LINE, PLAN
 from tetris.names import POLICIES
-from tetris_book.tracing import trace
 
 pytestmark = pytest.mark.slow
 

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import tetris
+from tests.simulation.tracing import trace
 from tests.support import SCHEDULERS, certain, decayed, family, line, network, swapped
-from tetris_book.tracing import trace
 
 pytestmark = pytest.mark.slow
 

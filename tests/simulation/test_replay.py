@@ -15,8 +15,7 @@ from tetris.cli import main
 from tetris.physics import purify
 from tetris.simulation import Outcome
 from tetris.simulation.replay import TIMINGS, deliveries, missing
-from tetris_book import replays
-from tetris_book.link_timing import as_timed
+from tools.replay import measure, without_losses
 
 needs_sequence = pytest.mark.skipif(missing() is not None, reason=f"{missing()}; or run.py replay --test")
 STEADY = tetris.Decoherence(kappa=1)
@@ -45,7 +44,7 @@ def test_without_losses_every_plan_has_our_fidelity(name):
     instance = reference(name)
     for algorithm in SCHEDULERS:
         schedule = tetris.solve(instance, algorithm)
-        (found,) = deliveries(replays.without_losses(instance), schedule, "model", 1, 0)[1]
+        (found,) = deliveries(without_losses(instance), schedule, "model", 1, 0)[1]
         assert len(found) > 0 and found == approx([plan.fidelity for plan in schedule.accepted], abs=1e-6, rel=0)
 
 
@@ -54,7 +53,7 @@ def test_without_losses_every_plan_has_our_fidelity(name):
 def test_on_uneven_nodes_every_plan_has_our_fidelity(seed):
     instance = uneven(reference(f"default-0{seed}"), seed, coherence_ms=200)
     schedule = tetris.solve(instance)
-    (found,) = deliveries(replays.without_losses(instance), schedule, "model", 1, 0)[1]
+    (found,) = deliveries(without_losses(instance), schedule, "model", 1, 0)[1]
     assert len(found) > 5 and found == approx([plan.fidelity for plan in schedule.accepted], abs=1e-6, rel=0)
 
 
@@ -111,16 +110,22 @@ def test_with_losses_the_means_agree(make, runs):
 
 
 @needs_sequence
-@pytest.mark.parametrize("timing", ["attempts", "flight"])
-def test_the_other_timings_agree_with_their_closed_form(timing):
+@pytest.mark.parametrize(
+    "timing, photons, period_ms, flight_ms", [("attempts", 8, 0.25, 0), ("flight", 2, 0.675, 0.225)]
+)
+def test_the_other_timings_agree_with_their_closed_form(timing, photons, period_ms, flight_ms):
+    """Light takes 0.225 ms for 45 km, and an attempt takes three such flights."""
     instance = line([45], fidelity_threshold=0)
     schedule, fidelities = deliveries(instance, None, timing, 1500, 0)
-    (link,) = as_timed(instance, timing == "flight").links
+    once = np.exp(-0.045 * 45)
+    first_success = once * (1 - once) ** np.arange(photons)
+    aged = [STEADY.wait(0.97, 2 - (n + 1) * period_ms + flight_ms) for n in range(photons)]
+    link = tetris.Link(0, 1, np.average(aged, weights=first_success), first_success.sum())
     arrived = fidelities[fidelities > 0]
     assert len(arrived) / 1500 == approx(link.prob, abs=4 * 0.5 / 1500**0.5)
     assert arrived.mean() == approx(link.fidelity, abs=4 * arrived.std() / len(arrived) ** 0.5)
     assert link.fidelity < schedule.accepted[0].fidelity - 0.01
-    assert len(np.unique(arrived.round(6))) == {"attempts": 8, "flight": 2}[timing]  # 3 × 45 km take 0.675 ms
+    assert len(np.unique(arrived.round(6))) == photons
 
 
 @needs_sequence
@@ -201,14 +206,25 @@ def test_a_note_says_just_when_a_plan_outruns_its_messages(caplog):
 
 
 @needs_sequence
+def test_only_the_pairs_that_meet_their_requests_threshold_count():
+    """A photon that gets through early leaves its pair to decay, so the threshold splits the arrivals."""
+    instance = replace(line([45]), requests=[tetris.Request(0, 1, fidelity_threshold=0.95)])
+    (arrivals,) = deliveries(instance, None, "attempts", 200, 0)[1].T
+    outcome, usable = tetris.replay(instance, timing="attempts", runs=200), arrivals[arrivals >= 0.95]
+    assert 0 < len(usable) < np.count_nonzero(arrivals)
+    assert (outcome.fidelity_sum, outcome.delivered) == approx((usable.sum() / 200, len(usable) / 200))
+    assert outcome.to_frame().expected_accepted.tolist() == approx([outcome.delivered])
+
+
+@needs_sequence
 def test_the_command(tmp_path, capfd):
     instance = line([10, 10], prob=1, fidelity_threshold=0.85)
     tetris.save(instance, file := tmp_path / "instance.json")
     tetris.save(tetris.solve(instance), plan := tmp_path / "schedule.json")
     assert main(["replay", str(file), "--schedule", str(plan), "--timing", "attempts", "--runs", "3", "--json"]) == 0
     out, err = capfd.readouterr()
-    assert list(json.loads(out)) == [field.name for field in fields(Outcome)][:-1] and json.loads(out)["delivered"] == 1
-    assert "3 of the 3 pairs delivered were below the threshold" in err
+    assert list(json.loads(out)) == [field.name for field in fields(Outcome)][:-1]
+    assert json.loads(out)["delivered"] == 0 and "3 of the 3 pairs that arrived were below the threshold" in err
     assert main(["replay", str(file), "--runs", "1"]) == 0 and "SeQUeNCe, model timing" in capfd.readouterr().out
     assert tetris.replay(replace(instance, requests=[]), runs=2) == Outcome("plan", 2, 0, 0, 0, 0, None)
     twice = replace(instance, requests=instance.requests * 2)
@@ -219,11 +235,7 @@ def test_the_command(tmp_path, capfd):
 @needs_sequence
 def test_the_books_data_is_what_a_replay_gives():
     stored = json.loads((ROOT / "notebooks" / "replays.json").read_text())
-    row = dict(zip(stored["columns"], next(row for row in stored["rows"] if row[:3] == [1, "flight", "asap"])))
-    instance = replays.instance_of(1)
-    again = replays.replayed(instance, tetris.solve(instance, "asap"), "flight", stored["runs"], 1)
-    del again["seconds"], again["gap_without_losses"]  # only the model timing has a gap
-    assert again == approx({name: row[name] for name in again}, rel=1e-6)
+    assert measure(1, stored["runs"]) == approx(stored["trials"][1], rel=1e-6, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ from pytest import approx
 
 import tetris
 from tests.simulation.referee import replay
+from tests.simulation.tracing import Event, trace
 from tests.support import family, random_instance
 from tetris.names import POLICIES
-from tetris_book.tracing import Event, trace
 
 pytestmark = pytest.mark.slow
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import tetris
+from tests.simulation.tracing import trace
 from tests.support import decayed, swapped
-from tetris_book.tracing import trace
 
 pytestmark = pytest.mark.slow
 

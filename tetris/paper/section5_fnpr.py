@@ -1,6 +1,8 @@
 """Section V: FNPR, fractional numerology packing and rounding."""
 
 from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +10,29 @@ from tetris.errors import InputError, number
 from tetris.instance import Instance, Path
 from tetris.numerology import Numerology
 from tetris.paper.recurrences import cost, f, f_hat
-from tetris.paper.symbols import Chosen, argmin, expected_fidelity, fits, meets_threshold, memory_left, path_sets, θ
+from tetris.paper.symbols import (
+    Chosen,
+    Prices,
+    argmin,
+    expected_fidelity,
+    fits,
+    meets_threshold,
+    memory_left,
+    path_sets,
+    θ,
+)
 from tetris.schedule import Schedule, make_schedule
 
 Fractional = dict[tuple[int, Numerology], float]  # x̂[i, m], wherever it is positive
+
+
+class Market(NamedTuple):
+    """A state of Garg and Könemann's loop."""
+
+    bought: tuple[int, Numerology] | None  # in the last step: a request and its plan
+    α: list[float]  # α[i], the price of serving request i
+    β: Prices  # β[v, t], that of a unit of memory
+    total_cost: float  # the dual objective (10a)
 
 
 def fnpr(instance: Instance, *, omega: float = 0.3, seed: int = 0) -> Schedule:
@@ -24,11 +45,17 @@ def fnpr(instance: Instance, *, omega: float = 0.3, seed: int = 0) -> Schedule:
 
 
 def garg_konemann(instance: Instance, ε: float) -> Fractional:
-    """Sections V-A and V-B: a solution of LP (8) worth at least (1 - ε)² of its optimum.
+    """Sections V-A and V-B: a solution of LP (8) worth at least (1 - ε)² of its optimum."""
+    x = Counter(market.bought for market in purchases(instance, ε) if market.bought)
+    scale = fullest_constraint(instance, x)
+    return {(i, m): amount / scale for (i, m), amount in x.items()}
 
-    Each step adds one unit of the numerology that is cheapest for what it is worth, and
-    makes all that it uses dearer. α[i] is the price of serving request i, and β[v, t]
-    that of a unit of memory.
+
+def purchases(instance: Instance, ε: float) -> Iterator[Market]:
+    """Garg and Könemann's loop: how things stand at the start, and after each step.
+
+    A step buys one unit of the numerology that is cheapest for what it is worth, and
+    makes all that it uses dearer.
     """
     P, c = path_sets(instance), memory_left(instance, {})
     Pr = {p: instance.path_prob(p) for paths in P for p in paths}
@@ -36,7 +63,7 @@ def garg_konemann(instance: Instance, ε: float) -> Fractional:
     useful = {p for p in Pr if Pr[p] > 0 and f(instance, p, c) is not None}
     usable = [(i, p) for i, paths in enumerate(P) for p in paths if p in useful]
     if not usable:
-        return {}
+        return
 
     constraints = len(P) + sum(units > 0 for units in c.values())  # (7b) and (7c)
     δ = (1 + ε) * ((1 + ε) * constraints) ** (-1 / ε)
@@ -58,16 +85,16 @@ def garg_konemann(instance: Instance, ε: float) -> Fractional:
             assert m is not None, "f found a numerology that fits"
             cheapest[p], last_cost[p] = m, cost(m, β)
 
-    x: Counter[tuple[int, Numerology]] = Counter()
-    while sum(α) + sum(c[cell] * β[cell] for cell in c) < 1:  # the dual objective (10a)
-        i, m = separation_oracle()
-        x[i, m] += 1
+    bought = None
+    while True:
+        total_cost = sum(α) + sum(c[cell] * β[cell] for cell in c)
+        yield Market(bought, list(α), dict(β), total_cost)
+        if total_cost >= 1:
+            return
+        i, m = bought = separation_oracle()
         α[i] *= 1 + ε
         for cell, units in θ(m).items():
             β[cell] *= 1 + ε * units / c[cell]
-
-    scale = fullest_constraint(instance, x)
-    return {(i, m): amount / scale for (i, m), amount in x.items()}
 
 
 def fullest_constraint(instance: Instance, x: Counter[tuple[int, Numerology]]) -> float:
@@ -79,7 +106,7 @@ def fullest_constraint(instance: Instance, x: Counter[tuple[int, Numerology]]) -
         served[i] += amount
         for cell, units in θ(m).items():
             load[cell] += amount * units / c[cell]
-    return max(*served, *load.values())
+    return max([*served, *load.values()], default=0)
 
 
 def randomized_rounding(x: Fractional, draws: list[float]) -> Chosen:

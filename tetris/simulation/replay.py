@@ -28,9 +28,9 @@ _SLACK = 1e-6  # the most that ticks take from a fidelity
 def replay(
     instance: Instance, schedule: Schedule | None = None, timing: str = "model", runs: int = 100, seed: int = 0
 ) -> Outcome:
-    """Carry out a schedule many times in SeQUeNCe. This needs the ``sequence`` extra, and Python 3.12 or later.
+    """Carry out a schedule many times in SeQUeNCe. This needs the ``sequence`` extra, and Python 3.12 to 3.14.
 
-    Every pair that arrives counts, as in the model. If some arrive below the threshold, a note says how many.
+    A pair counts only if it meets its request's threshold, as in `simulate`. A note says how many others arrived.
 
     Parameters
     ----------
@@ -49,9 +49,10 @@ def replay(
     schedule, fidelities = deliveries(instance, schedule, timing, runs, seed)
     arrived = fidelities > 0
     thresholds = np.array([instance.terms_of(instance.requests[plan.request])[0] for plan in schedule.accepted])
-    if poor := np.count_nonzero(arrived & (fidelities < thresholds - _SLACK)):
+    usable = arrived & (fidelities >= thresholds - _SLACK)
+    if poor := np.count_nonzero(arrived & ~usable):
         missed = f"the threshold of {thresholds[0]:g}" if len(set(thresholds)) == 1 else "their requests' thresholds"
-        log.warning("%d of the %d pairs delivered were below %s; they are counted", poor, arrived.sum(), missed)
+        log.warning("%d of the %d pairs that arrived were below %s, and do not count", poor, arrived.sum(), missed)
     is_expected = np.array([(1 - plan.prob) ** runs < 0.001 for plan in schedule.accepted], bool)
     if timing == "flight" and (lost := np.count_nonzero(is_expected & ~arrived.any(axis=0))):
         message = (
@@ -60,9 +61,10 @@ def replay(
         )
         log.warning(message, lost, len(is_expected), instance.slot_ms * physics.LIGHT_KM_PER_MS)
     slots = [plan.deliver for plan in schedule.accepted]
-    totals = np.column_stack([fidelities.sum(axis=1), arrived.sum(axis=1), arrived @ slots])
+    counted = fidelities * usable
+    totals = np.column_stack([counted.sum(axis=1), usable.sum(axis=1), usable @ slots])
     served = np.zeros((len(instance.requests), 2))
-    served[[plan.request for plan in schedule.accepted]] = np.sum([fidelities, arrived], axis=1).T
+    served[[plan.request for plan in schedule.accepted]] = np.sum([counted, usable], axis=1).T
     return outcome_of("plan", instance, totals, served)
 
 
@@ -90,7 +92,7 @@ def missing() -> str | None:
         if importlib.metadata.version("sequence").startswith("1.3."):
             importlib.import_module(".sequence_chain", __package__)
             return None
-    python = "with Python 3.12 or later, " if sys.version_info < (3, 12) else ""
+    python = "" if (3, 12) <= sys.version_info < (3, 15) else "with Python 3.12 to 3.14, "
     return f'a replay needs SeQUeNCe 1.3: {python}install the `sequence` extra, by pip install ".[sequence]" in a clone'
 
 

@@ -11,12 +11,12 @@ from tetris.plots.style import label_axes, new_figure
 from tetris.schedule import Schedule
 
 
-def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule | None = None) -> Figure:
+def reduction(graph: nx.Graph, instance: Instance, schedule: Schedule) -> Figure:
     """As in Fig. 6: a graph beside its instance, a row for each path. A schedule's requests are filled in."""
     canvas, (left, right) = new_figure(1, 2, (4.5, 1.8 + 0.3 * len(graph)), width_ratios=[2, 3])
-    chosen = set(range(len(graph))) if schedule is None else {plan.request for plan in schedule.accepted}
+    chosen = {plan.request for plan in schedule.accepted}
     numbered = nx.convert_node_labels_to_integers(graph)
-    places = nx.kamada_kawai_layout(numbered) if len(graph) > 2 else nx.circular_layout(numbered)
+    places = nx.kamada_kawai_layout(numbered)
     nx.draw_networkx_edges(numbered, places, ax=left, edge_color="0.5")
     spots: dict[Any, list[tuple[int, int]]] = {}
     for i, request in enumerate(instance.requests):

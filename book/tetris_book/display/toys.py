@@ -1,6 +1,8 @@
 """What the book's toys get from the library: their data, and a picture for readers without scripts."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import starmap
 from string import ascii_uppercase
 from typing import Any
 
@@ -11,6 +13,7 @@ from tetris.algorithms.bound import OMEGA
 from tetris.experiments.constructions import chain
 from tetris.instance import Instance
 from tetris.numerology import Numerology, fidelity
+from tetris.paper.section5_fnpr import Market, fullest_constraint, purchases
 from tetris.paper.symbols import θ
 from tetris.plots.schedules import colour_of
 from tetris.plots.style import label_axes, new_figure
@@ -18,7 +21,6 @@ from tetris.schedule import Plan, Schedule, score
 
 from ..examples import EXAMPLE_LINKS, EXAMPLE_PATH, EXAMPLE_SLOT_MS, four_requests
 from ..levels import LEVELS, Game, Level, shape_of, work_out, worth
-from ..purchases import Market, Purchase, markets
 
 # Section I's example, with slots to spare, and a plan for it in which two links are made too early.
 REQUEST = chain(EXAMPLE_LINKS, names=EXAMPLE_PATH, slot_ms=EXAMPLE_SLOT_MS, slots=7)
@@ -67,36 +69,32 @@ def packing_toy() -> Toy:
 def prices_toy() -> Toy:
     """FNPR's purchases on the worked instance, for the reader to step through. Prices are in multiples of δ."""
     instance = four_requests()
-    history = markets(instance, OMEGA)
-    δ, purchases = history[0].α[0], list(history[-1].copies)
-    slots = range(1, instance.slots + 1)
+    history = list(purchases(instance, OMEGA))
+    bought = [market.bought for market in history if market.bought]
+    plans = sorted(set(bought), key=lambda purchase: (purchase[0], purchase[1].entangle, purchase[1].swap))
+    δ, slots = history[0].α[0], range(1, instance.slots + 1)
 
-    def plan(purchase: Purchase) -> dict[str, Any]:
-        i, m = purchase
-        return {
-            "request": i,
-            "attempts": m.entangle,
-            "cells": [{"node": instance.index[v], "slot": t} for v, t in θ(m)],
-        }
+    def plan(i: int, m: Numerology) -> dict[str, Any]:
+        cells = [{"node": instance.index[v], "slot": t} for v, t in θ(m)]
+        return {"request": i, "attempts": m.entangle, "cells": cells}
 
-    def state(market: Market) -> dict[str, Any]:
-        shares = market.shares()
+    def state(count: int, market: Market) -> dict[str, Any]:
+        copies = Counter(bought[:count])
         return {
-            "bought": purchases.index(market.bought) if market.bought else None,
+            "bought": plans.index(market.bought) if market.bought else None,
             "requestPrices": [round(price / δ, 4) for price in market.α],
             "memoryPrices": [[round(market.β[v, t] / δ, 4) for t in slots] for v in instance.index],
             "totalCost": market.total_cost,
-            "copies": [market.copies_for(i) for i in range(len(instance.requests))],
-            "scale": market.scale,
-            "shares": [round(shares.get(purchase, 0), 4) for purchase in purchases],
+            "copies": [copies[purchase] for purchase in plans],
+            "scale": fullest_constraint(instance, copies),
         }
 
     data = _board(instance) | {
         "requests": [
             {"ends": f"{r.source}–{r.target}", "colour": colour_of(i)} for i, r in enumerate(instance.requests)
         ],
-        "plans": list(map(plan, purchases)),
-        "markets": list(map(state, history)),
+        "plans": list(starmap(plan, plans)),
+        "markets": list(starmap(state, enumerate(history))),
     }
     canvas, (ax,) = new_figure(size=(5, 3))
     ax.semilogy([market.total_cost for market in history])

@@ -1,4 +1,4 @@
-"""What the fast FLTO and FNPR have made at each step, which their chapters show."""
+"""What the fast FLTO and FNPR have made at each step."""
 
 import numpy as np
 
