@@ -38,5 +38,7 @@ sphinx:
       navbar_persistent: []
       use_download_button: true
     myst_heading_anchors: 3
+    nb_code_prompt_show: Show the imports
+    nb_code_prompt_hide: Hide the imports
     napoleon_use_param: false
     napoleon_use_rtype: false

@@ -10,7 +10,7 @@ import pandas as pd
 
 from tetris.algorithms.single import best_fidelity
 from tetris.experiments.instances import generate
-from tetris.experiments.summaries import summary
+from tetris.experiments.rules import rules_named
 from tetris.instance import Instance, refuse_extensions
 from tetris.numerology import Numerology, fidelity
 from tetris.schedule import FIDELITY, Schedule, make_schedule
@@ -23,10 +23,11 @@ def by_merit(instance: Instance) -> list[int]:
     return sorted(range(len(merit)), key=lambda i: -merit[i])
 
 
-def sorted_nesting(instance: Instance) -> Schedule:
-    """Nesting with any start slot, on the requests in order of merit and not of arrival."""
+def sorted_nesting(instance: Instance, *, rules: str = "equations") -> Schedule:
+    """The Nesting of these `rules` with any start slot, on the requests in order of merit and not of arrival."""
     order = by_merit(instance)
-    plans = solve(replace(instance, requests=[instance.requests[i] for i in order]), "nesting", start="any").accepted
+    nesting = rules_named(rules).function_for("nesting")
+    plans = nesting(replace(instance, requests=[instance.requests[i] for i in order]), start="any").accepted
     return make_schedule(instance, {order[plan.request]: plan for plan in plans})
 
 
@@ -50,12 +51,11 @@ def plain_greedy(instance: Instance) -> dict[int, Numerology]:
     return chosen
 
 
-def shares_of_flto(measures: dict[str, Callable[[Instance], float]], trials: int, **drawing: Any) -> pd.DataFrame:
-    """A `summary` beside FLTO, for methods that give a fidelity sum but no schedule. `drawing` goes to `generate`."""
+def beside_flto(measures: dict[str, Callable[[Instance], float]], trials: int, **drawing: Any) -> pd.DataFrame:
+    """A table like a sweep's, for FLTO and methods that give a sum but no schedule. `drawing` goes to `generate`."""
     rows = []
     for trial in range(trials):
         instance = generate(trial=trial, **drawing)
         rows += [(trial, name, measure(instance)) for name, measure in measures.items()]
         rows.append((trial, "flto", solve(instance).expected_fidelity_sum))
-    means = summary(pd.DataFrame(rows, columns=["trial", "algorithm", FIDELITY]), relative_to="flto")
-    return means[means.algorithm != "flto"]
+    return pd.DataFrame(rows, columns=["trial", "algorithm", FIDELITY])

@@ -55,6 +55,7 @@ def compare(**common: Any) -> pd.DataFrame:
 
     UB is left out, since that code's is another quantity, and so is the point `NOT_COMPARABLE`. A value ``agrees``
     unless Welch's test rejects the two means' equality at `FALSE_ALARM` divided by the number of rows.
+    ``blind_to`` is about the greatest relative difference that would still agree.
     """
     rows = []
     for x in ["requests", *FIGS_9_AND_10]:
@@ -67,4 +68,7 @@ def compare(**common: Any) -> pd.DataFrame:
                 test = ttest_ind_from_stats(*our_sample, mean, error * trials**0.5, trials, equal_var=False)
                 rows.append((test.pvalue, math.hypot(ours[metric].sem(), error) / mean))
     found = pd.DataFrame(rows, columns=["p", "relative_error"])
-    return found.assign(agrees=found.p * len(found) > FALSE_ALARM)
+    level = FALSE_ALARM / len(found)
+    return found.assign(
+        agrees=found.p > level, blind_to=found.relative_error * half_width(1, 2 * trials - 2, 1 - level)
+    )

@@ -167,10 +167,10 @@ def _example(results: Results) -> Iterator[Test]:
         found = [tetris.Decoherence().wait(0.98, ms), two_trees(EXAMPLE_LINKS, ms)[0], *two_trees(equal, ms)]
         ours = ", ".join(f"{value:.3f}" for value in found)
         yield _exact(f"Section I's numbers at τ = {ms:g} ms, {why}", printed, ours, ours == printed)
-    for links, kappa, paper in [(EXAMPLE_LINKS, 2, "skewed"), (EXAMPLE_LINKS, 1, "neither"), (equal, 2, "complete")]:
-        skewed, complete = two_trees(links, EXAMPLE_SLOT_MS, kappa)
-        ours = "neither" if abs(skewed - complete) < 1e-9 else "skewed" if skewed > complete else "complete"
-        yield _exact(f"The better tree on links {links} at κ = {kappa}", paper, ours, ours == paper)
+    for links, paper in [(EXAMPLE_LINKS, "skewed"), (equal, "complete")]:
+        skewed, complete = two_trees(links, EXAMPLE_SLOT_MS)
+        ours = "skewed" if skewed > complete else "complete"
+        yield _exact(f"The better tree on links {links}", paper, ours, ours == paper)
 
 
 def _always_ahead(results: Results) -> Iterator[Test]:

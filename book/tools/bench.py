@@ -8,6 +8,7 @@ import argparse
 import json
 import logging
 import os
+import pickle
 import platform
 import sys
 import time
@@ -43,7 +44,7 @@ def milliseconds(job: Callable[[tetris.Instance], object], instance: tetris.Inst
     """The median time of up to seven calls. A slow job is repeated less."""
     times: list[float] = []
     while len(times) < 7 and sum(times) < 1:
-        copy = replace(instance)
+        copy = pickle.loads(pickle.dumps(replace(instance)))  # as fresh as one from a file
         for remembered in REMEMBERED:
             remembered.cache_clear()
         start = time.perf_counter()

@@ -15,6 +15,12 @@ def test_sorted_nesting_serves_the_likelier_request_that_came_second():
     assert served == [[0], [1]]
 
 
+def test_sorted_nesting_is_the_nesting_of_the_sweeps_rules():
+    """With one request there is nothing to sort."""
+    table = tetris.sweep({"rules": ["published", "equations"]}, ["nesting", sorted_nesting], 8, requests=1, start="any")
+    assert list(tetris.summary(table, relative_to="nesting")["mean"]) == approx([1] * 4)
+
+
 def test_two_batches_give_a_lone_request_two_tries():
     instance, random, page = tetris.chain([0.9], prob=0.25), np.random.default_rng(0), defined_on("chance")
     assert np.mean([page.two_batches(instance, random) for _ in range(400)]) == approx(0.9 * (1 - 0.75**2), abs=0.015)

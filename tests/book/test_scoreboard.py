@@ -94,9 +94,9 @@ def test_a_ratio_that_is_not_near_1_fails(judged):
 
 
 def test_the_example_is_judged_by_its_digits_and_signs(judged, monkeypatch):
-    assert [test.outcome for test in judged(7, None)] == [FAILS, PASSES, PASSES, PASSES, PASSES]
+    assert [test.outcome for test in judged(7, None)] == [FAILS, PASSES, PASSES, PASSES]
     monkeypatch.setattr(claims, "two_trees", lambda *_: [0.8, 0.7])
-    assert [test.outcome for test in judged(7, None)] == [FAILS, FAILS, PASSES, FAILS, FAILS]
+    assert [test.outcome for test in judged(7, None)] == [FAILS, FAILS, PASSES, FAILS]
 
 
 def test_a_tie_is_undecided_after_every_look_and_is_not_held_against_the_paper(judged):

@@ -71,7 +71,7 @@ def parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "schedule an instance")
     solve.add_argument("--algorithm", metavar="NAME", help=f"{SCHEDULER_NAMES} or module:function (flto)")
-    solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg or .pdf file")
+    solve.add_argument("--plot", metavar="FILE", help="draw the schedule into a .png, .svg, .pdf or .jpg file")
     compare = command("compare", "run every algorithm and the bound")
     compare.add_argument(
         "--algorithm", metavar="NAME", action="append", dest="more", help="add your own module:function"

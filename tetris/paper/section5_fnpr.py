@@ -7,20 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tetris.errors import InputError, number
-from tetris.instance import Instance, Path
+from tetris.instance import Instance, NodeId, Path
 from tetris.numerology import Numerology
 from tetris.paper.recurrences import cost, f, f_hat
-from tetris.paper.symbols import (
-    Chosen,
-    Prices,
-    argmin,
-    expected_fidelity,
-    fits,
-    meets_threshold,
-    memory_left,
-    path_sets,
-    θ,
-)
+from tetris.paper.symbols import Chosen, argmin, expected_fidelity, fits, meets_threshold, memory_left, path_sets, θ
 from tetris.schedule import Schedule, make_schedule
 
 Fractional = dict[tuple[int, Numerology], float]  # x̂[i, m], wherever it is positive
@@ -31,7 +21,7 @@ class Market(NamedTuple):
 
     bought: tuple[int, Numerology] | None  # in the last step: a request and its plan
     α: list[float]  # α[i], the price of serving request i
-    β: Prices  # β[v, t], that of a unit of memory
+    β: dict[tuple[NodeId, int], float]  # β[v, t], that of a unit of memory
     total_cost: float  # the dual objective (10a)
 
 

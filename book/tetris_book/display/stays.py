@@ -24,7 +24,7 @@ def stays(plan: Numerology, node: NodeId) -> Figure:
         bar = (side - 0.38, arrival - 0.35), 0.76, swap - arrival + 0.7
         ax.add_patch(FancyBboxPatch(*bar, "round,pad=0.05", facecolor=colour, edgecolor="0.3"))
         ax.text(
-            side, (arrival + swap) / 2, f"{name}\nqubit:\nchecks\nfor {asked}", ha="center", va="center", fontsize=11
+            side, (arrival + swap) / 2, f"{name}\nqubit:\ncheck\nfor {asked}", ha="center", va="center", fontsize=11
         )
         ax.text(side, 0.4, plain_text(f"Pair {pair.source}–{pair.target}"), ha="center", va="top", fontsize=11)
     for t in range(min(arrivals), swap + 1):
